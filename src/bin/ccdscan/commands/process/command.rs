@@ -1,4 +1,4 @@
-//! `ccdscan process`.
+//! The flags of `process`, and its run from the raw capture to the picture.
 
 use std::path::{Path, PathBuf};
 
@@ -14,7 +14,7 @@ use sane_ccdscan::internals::{ScanShape, Scanner};
 use sane_ccdscan::{Error, Result};
 use serde_json::json;
 
-use super::overwrite::refuse_overwriting;
+use crate::commands::overwrite::refuse_overwriting;
 use crate::flags::{Common, checked, numbers};
 use crate::interrupt;
 use crate::scan_flags::ScanFlags;

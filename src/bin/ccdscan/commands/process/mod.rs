@@ -1,0 +1,5 @@
+//! `ccdscan process`.
+
+mod command;
+
+pub use command::Process;
