@@ -94,6 +94,7 @@ fn name_of(setup: &Setup<'_>) -> String {
     let source = match setup.platen.bed.source {
         Source::Flatbed => "flatbed",
         Source::Transparency => "film",
+        Source::Infrared => "infrared",
     };
     format!(
         "{source}-{}{}",

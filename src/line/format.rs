@@ -16,15 +16,18 @@ pub enum Channel {
     Blue,
     /// No colour filter; or, under a [`Mosaic`], a different one from pixel to pixel.
     Grey,
+    /// What a row sees under an infrared lamp. No sensor file can name it, since it is no filter.
+    #[serde(skip_deserializing)]
+    Infrared,
 }
 
 impl Channel {
     pub const COLOURS: [Self; 3] = [Self::Red, Self::Green, Self::Blue];
 
-    /// Its place in a red, green and blue triple. Grey takes green's settings.
+    /// Its place in a red, green and blue triple. Grey takes green's settings, and infrared red's.
     pub fn index(self) -> usize {
         match self {
-            Self::Red => 0,
+            Self::Red | Self::Infrared => 0,
             Self::Green | Self::Grey => 1,
             Self::Blue => 2,
         }
@@ -36,6 +39,7 @@ impl Channel {
             Self::Green => "green",
             Self::Blue => "blue",
             Self::Grey => "grey",
+            Self::Infrared => "infrared",
         }
     }
 }
@@ -118,6 +122,9 @@ pub struct Plane {
     pub shielded: Option<Run>,
     /// Its samples that look at a white patch beside the bed, which give the lamp's level.
     pub patch: Option<Run>,
+    /// 1 for the planes that make a channel. One with more repeats such a plane with that many times
+    /// the light, and is merged into it; its white reference is that of the first.
+    pub relative_exposure: f64,
 }
 
 /// The shape of every line of one capture.
@@ -173,6 +180,7 @@ impl LineFormat {
                     pixels: Run { first: pixels.first - active.first, ..pixels },
                     shielded: shielded.map(samples),
                     patch: patch.map(samples),
+                    relative_exposure: 1.0,
                 });
             }
         }
@@ -191,9 +199,10 @@ impl LineFormat {
         channels
     }
 
-    /// The planes of one channel, each with its place in the format.
+    /// The planes of one channel's first exposure, each with its place in the format.
     pub fn planes_of(&self, channel: Channel) -> impl Iterator<Item = (usize, &Plane)> + Clone {
-        self.planes.iter().enumerate().filter(move |(_, plane)| plane.channel == channel)
+        let planes = self.planes.iter().enumerate();
+        planes.filter(move |(_, plane)| plane.channel == channel && plane.relative_exposure == 1.0)
     }
 
     /// The capture pixels of one channel; empty if there is no such channel.
@@ -210,6 +219,11 @@ impl LineFormat {
 
     /// Whether a colour picture can be made from it.
     pub fn has_colour(&self) -> bool {
-        self.mosaic.is_some() || self.planes.iter().any(|plane| plane.channel != Channel::Grey)
+        let is_coloured = |plane: &Plane| Channel::COLOURS.contains(&plane.channel);
+        self.mosaic.is_some() || self.planes.iter().any(is_coloured)
+    }
+
+    pub fn has_infrared(&self) -> bool {
+        self.planes.iter().any(|plane| plane.channel == Channel::Infrared)
     }
 }

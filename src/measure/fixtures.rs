@@ -72,6 +72,7 @@ impl ModelSensor {
                 pixels: Run { first: tap, step: taps, count },
                 shielded: Some(run(tap, SHIELDED)),
                 patch: None,
+                relative_exposure: 1.0,
             }
         };
         let planes = Channel::COLOURS.into_iter();

@@ -25,6 +25,7 @@ pub fn plan(format: LineFormat, step: f64, width: usize, height: usize) -> Plan 
             source: Source::Flatbed,
             width: Millimetres(1.0),
             length: Millimetres(1.0),
+            has_infrared: format.has_infrared(),
         }],
         controls: None,
     };

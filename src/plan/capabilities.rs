@@ -15,6 +15,8 @@ pub struct Bed {
     pub source: Source,
     pub width: Millimetres,
     pub length: Millimetres,
+    /// Whether a scan of it can have an infrared plane beside its others.
+    pub has_infrared: bool,
 }
 
 impl Bed {
@@ -97,6 +99,8 @@ impl Capabilities {
             analog_gain: [1.0; 3],
             digital_gain: 1.0,
             samples: 1,
+            exposures: 1,
+            exposure_stops: 0.0,
             binning: true,
             sensor_mode: None,
             negative: false,

@@ -30,6 +30,8 @@ pub enum Encoding {
 pub enum Source {
     Flatbed,
     Transparency,
+    /// The film's bed under its infrared lamp alone.
+    Infrared,
 }
 
 /// A rectangle on the bed, as left, top, right and bottom.
@@ -72,6 +74,10 @@ pub struct Settings {
     pub digital_gain: f64,
     /// Exposures averaged into each captured line.
     pub samples: u32,
+    /// Exposures of different lengths that are merged into each line, from 1 to 3.
+    pub exposures: u32,
+    /// Doublings of the exposure that calibration chose, for all colours alike.
+    pub exposure_stops: f64,
     /// Whether the sensor may add neighbouring pixels on the chip.
     pub binning: bool,
     /// A mode of the sensor file by name, instead of the fastest one that serves.

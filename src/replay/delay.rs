@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::measured_delay::colour_delays;
 use super::raw_capture::StoredLines;
 use crate::error::Result;
-use crate::line::{Channel, LineFormat, References, RowDelay};
+use crate::line::{LineFormat, References, RowDelay};
 use crate::measure::DelayEstimate;
 use crate::pipeline::DelaySearch;
 use crate::stop::Stop;
@@ -18,7 +18,7 @@ pub fn apply(
     stored: &dyn StoredLines,
     stop: &Stop,
 ) -> Result<Option<DelayEstimate>> {
-    if format.planes.iter().all(|plane| plane.channel == Channel::Grey) {
+    if format.mosaic.is_some() || !format.has_colour() {
         if wanted != RowDelay::Lines([0.0; 3]) {
             log::warn!("row-delay is ignored, since the raw lines have no colour rows");
         }

@@ -52,6 +52,7 @@ impl fmt::Display for MeasuredDelay {
 pub fn colour_delays(format: &LineFormat) -> [f64; 3] {
     Channel::COLOURS.map(|colour| {
         let planes = format.planes.iter().filter(|plane| plane.channel.index() == colour.index());
-        planes.map(|plane| plane.delay_lines).fold(f64::INFINITY, f64::min)
+        let visible = planes.filter(|plane| plane.channel != Channel::Infrared);
+        visible.map(|plane| plane.delay_lines).fold(f64::INFINITY, f64::min)
     })
 }

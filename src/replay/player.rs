@@ -62,7 +62,12 @@ impl Player {
         let capabilities = Capabilities {
             optical_dpi: dpi,
             has_colour: capture.format.has_colour(),
-            beds: vec![Bed { source, width: dpi.length(width as f64), length: dpi.length(length) }],
+            beds: vec![Bed {
+                source,
+                width: dpi.length(width as f64),
+                length: dpi.length(length),
+                has_infrared: capture.format.has_infrared(),
+            }],
             controls: None,
         };
         Ok(Self { capture, capabilities, extent: None })

@@ -42,7 +42,7 @@ impl Optics<'_> {
         let reflectance =
             if source == Source::Flatbed { Reflectance::PAPER } else { Reflectance::CLEAR };
         Ok(Platen {
-            bed: Bed { source, width, length },
+            bed: Bed { source, width, length, has_infrared: false },
             origin,
             lamp: self.lamp(keys.lamp, first.is_some(), table)?,
             white_strip: self.white_strip(keys.white_strip_mm, table)?,

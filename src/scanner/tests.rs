@@ -79,6 +79,7 @@ impl LineSource for Numbered {
             pixels: all,
             shielded: None,
             patch: None,
+            relative_exposure: 1.0,
         };
         let format = LineFormat {
             samples: WIDTH,
@@ -144,6 +145,7 @@ fn numbered(habit: Habit) -> (Numbered, Receiver<Event>) {
         source: Source::Flatbed,
         width: DPI.length(WIDTH as f64),
         length: DPI.length(HEIGHT as f64),
+        has_infrared: false,
     };
     let controls = Some(Controls {
         exposure: Duration::from_millis(1)..=Duration::from_secs(1),

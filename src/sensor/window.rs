@@ -80,6 +80,7 @@ impl SampleWindow {
                     pixels: Run { first: bins.first - origin, ..bins },
                     shielded: captures(&shielded),
                     patch: captures(&patch),
+                    relative_exposure: 1.0,
                 });
             }
         }

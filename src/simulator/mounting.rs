@@ -51,7 +51,7 @@ pub fn trailing_pitches(sensor: &Sensor, mounting: Option<Mounting>) -> Vec<f64>
     // The chip is rigid, so a row with no filter is turned and scaled with the others.
     let scale = if chip_red == chip_blue { 1.0 } else { (red - blue) / (chip_red - chip_blue) };
     let places = sensor.rows.iter().map(|row| match row.channel {
-        Channel::Red => red,
+        Channel::Red | Channel::Infrared => red,
         Channel::Green => green,
         Channel::Blue => blue,
         Channel::Grey => blue + scale * (row.delay_lines - chip_blue),

@@ -183,6 +183,8 @@ fn picture_channels(plan: &Plan) -> Result<&'static [Channel]> {
         Ok(&Channel::COLOURS)
     } else if let Some(only) = Channel::COLOURS.iter().find(|colour| has(colour) && !wants_colour) {
         Ok(std::slice::from_ref(only))
+    } else if plan.format.channels() == [Channel::Infrared] && !wants_colour {
+        Ok(&[Channel::Infrared])
     } else {
         Err(Error::unsupported("the capture has no colour; choose the mode Gray"))
     }

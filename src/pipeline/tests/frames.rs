@@ -24,6 +24,7 @@ fn format(mosaic: Mosaic) -> LineFormat {
         pixels: run(0, WIDTH),
         shielded: Some(run(0, SHIELDED)),
         patch: None,
+        relative_exposure: 1.0,
     };
     LineFormat {
         samples: SHIELDED + WIDTH,

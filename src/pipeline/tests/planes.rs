@@ -43,6 +43,23 @@ fn any_number_of_planes_come_out_aligned_signed_and_unclipped() {
 }
 
 #[test]
+fn an_infrared_plane_comes_out_only_when_it_is_asked_for() {
+    let camera = ModelSensor::new(40);
+    let lines = camera.capture(&steady(5), |colour, x, span| speckle(colour, x, span.start as i64));
+    let (mut plan, mut references) = (camera.plan(1.0, 40, 5), camera.references());
+    let ordinary = planes(Corrector::new(&plan, &references).unwrap(), &lines);
+    // The infrared plane reads the blue row's samples.
+    plan.format.planes.push(plan.format.planes[2].clone());
+    plan.format.planes[3].channel = Channel::Infrared;
+    for profile in references.dark.iter_mut().chain(&mut references.white) {
+        profile.planes.push(profile.planes[2].clone());
+    }
+    assert_eq!(planes(Corrector::new(&plan, &references).unwrap(), &lines), ordinary);
+    let infrared = Corrector::of_channels(&plan, &references, &[Channel::Infrared]).unwrap();
+    assert_eq!(planes(infrared, &lines), ordinary[2..]);
+}
+
+#[test]
 fn a_channel_that_was_not_captured_is_refused_by_name() {
     let camera = ModelSensor::new(8);
     let refusal =

@@ -8,7 +8,7 @@ use crate::line::{Dpi, Millimetres};
 use crate::plan::{Bed, Capabilities, ColourMode, Controls, Depth, Source, Window};
 
 fn bed(source: Source, width: f64, length: f64) -> Bed {
-    Bed { source, width: Millimetres(width), length: Millimetres(length) }
+    Bed { source, width: Millimetres(width), length: Millimetres(length), has_infrared: false }
 }
 
 fn flatbed_with_film() -> Options {

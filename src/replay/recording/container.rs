@@ -25,6 +25,9 @@ fn damaged(how: impl std::fmt::Display) -> io::Error {
 
 /// All that comes before the first line.
 pub fn encode_header(scan: Prepared) -> io::Result<Vec<u8>> {
+    if scan.plan.format.has_infrared() {
+        return Err(invalid("a recording of version 1 cannot hold infrared".into()));
+    }
     let json = serde_json::to_vec(&v1::Header::from(scan))?;
     let length = u32::try_from(json.len()).ok().filter(|&length| length <= MOST_HEADER_BYTES);
     let length = length.ok_or_else(|| invalid("the references are too large to record".into()))?;

@@ -5,8 +5,11 @@ use crate::plan::options::state::State;
 use crate::plan::options::value::Domain;
 use crate::plan::{ColourMode, Depth, Source};
 
-const SOURCES: Names<Source> =
-    Names(&[("Flatbed", Source::Flatbed), ("Transparency Adapter", Source::Transparency)]);
+const SOURCES: Names<Source> = Names(&[
+    ("Flatbed", Source::Flatbed),
+    ("Transparency Adapter", Source::Transparency),
+    ("Transparency Adapter Infrared", Source::Infrared),
+]);
 const MODES: Names<ColourMode> = Names(&[
     ("Color", ColourMode::Color),
     ("Gray", ColourMode::Gray),

@@ -4,9 +4,36 @@ use serde::{Deserialize, Serialize};
 
 use crate::line;
 
-stored_enum! {
-    #[serde(rename_all = "lowercase")]
-    Channel as line::Channel { Red, Green, Blue, Grey }
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Channel {
+    Red,
+    Green,
+    Blue,
+    Grey,
+}
+
+impl From<line::Channel> for Channel {
+    fn from(own: line::Channel) -> Self {
+        match own {
+            line::Channel::Red => Self::Red,
+            line::Channel::Green => Self::Green,
+            line::Channel::Blue => Self::Blue,
+            // A scan with infrared is not stored as version 1.
+            line::Channel::Grey | line::Channel::Infrared => Self::Grey,
+        }
+    }
+}
+
+impl From<Channel> for line::Channel {
+    fn from(stored: Channel) -> Self {
+        match stored {
+            Channel::Red => Self::Red,
+            Channel::Green => Self::Green,
+            Channel::Blue => Self::Blue,
+            Channel::Grey => Self::Grey,
+        }
+    }
 }
 
 stored_enum! {
@@ -55,7 +82,16 @@ struct Plane {
 
 impl From<line::Plane> for Plane {
     fn from(own: line::Plane) -> Self {
-        let line::Plane { channel, turn, delay_lines, samples, pixels, shielded, patch } = own;
+        let line::Plane {
+            channel,
+            turn,
+            delay_lines,
+            samples,
+            pixels,
+            shielded,
+            patch,
+            relative_exposure: _,
+        } = own;
         Self {
             channel: channel.into(),
             turn,
@@ -78,6 +114,7 @@ impl From<Plane> for line::Plane {
             pixels: pixels.into(),
             shielded: shielded.map(Into::into),
             patch: patch.map(Into::into),
+            relative_exposure: 1.0,
         }
     }
 }

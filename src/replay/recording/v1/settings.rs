@@ -7,10 +7,34 @@ use serde::{Deserialize, Serialize};
 use crate::line::Millimetres;
 use crate::plan;
 
-stored_enum! { Source as plan::Source { Flatbed, Transparency } }
 stored_enum! { ColourMode as plan::ColourMode { Color, Gray, Lineart } }
 stored_enum! { Depth as plan::Depth { Eight, Sixteen } }
 stored_enum! { Encoding as plan::Encoding { Srgb, Linear } }
+
+#[derive(Deserialize, Serialize)]
+enum Source {
+    Flatbed,
+    Transparency,
+}
+
+impl From<plan::Source> for Source {
+    fn from(own: plan::Source) -> Self {
+        match own {
+            plan::Source::Flatbed => Self::Flatbed,
+            // A scan with infrared is not stored as version 1.
+            plan::Source::Transparency | plan::Source::Infrared => Self::Transparency,
+        }
+    }
+}
+
+impl From<Source> for plan::Source {
+    fn from(stored: Source) -> Self {
+        match stored {
+            Source::Flatbed => Self::Flatbed,
+            Source::Transparency => Self::Transparency,
+        }
+    }
+}
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -81,6 +105,8 @@ impl From<Settings> for plan::Settings {
             analog_gain: stored.analog_gain,
             digital_gain: stored.digital_gain,
             samples: stored.samples,
+            exposures: 1,
+            exposure_stops: 0.0,
             binning: stored.binning,
             sensor_mode: stored.sensor_mode,
             negative: stored.negative,

@@ -62,7 +62,7 @@ impl Summary {
         dark: Option<&Profile>,
         white: Option<&Profile>,
     ) -> Self {
-        let channels = Channel::COLOURS.into_iter().chain([Channel::Grey]);
+        let channels = Channel::COLOURS.into_iter().chain([Channel::Grey, Channel::Infrared]);
         let present =
             channels.filter(|&channel| format.planes.iter().any(|it| it.channel == channel));
         let row = |channel| {
