@@ -20,6 +20,10 @@ pub mod files {
     };
 }
 
+pub mod film {
+    pub use crate::film::PlaneStore;
+}
+
 pub mod gcode {
     pub use crate::drivers::gcode::Reply;
 }

@@ -21,6 +21,8 @@ mod measure;
 
 mod pipeline;
 
+mod film;
+
 mod camera;
 
 mod calibration;

@@ -105,6 +105,11 @@ impl Capabilities {
             sensor_mode: None,
             negative: false,
             endless: false,
+            make_positive: false,
+            film_base: None,
+            film_highlights: None,
+            remove_dust: false,
+            find_frames: false,
         }
     }
 }

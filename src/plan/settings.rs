@@ -86,4 +86,14 @@ pub struct Settings {
     pub negative: bool,
     /// Go on until cancelled, whatever the area's bottom.
     pub endless: bool,
+    /// Turn a negative into its positive.
+    pub make_positive: bool,
+    /// The transmittance of unexposed film, in place of the measured one.
+    pub film_base: Option<[f64; 3]>,
+    /// The density of a white highlight above the base, in place of the measured one.
+    pub film_highlights: Option<[f64; 3]>,
+    /// Clean the picture by its infrared plane.
+    pub remove_dust: bool,
+    /// Give one picture for each frame of a strip of film.
+    pub find_frames: bool,
 }

@@ -121,6 +121,7 @@ fn type_and_size(domain: &Domain) -> (SANE_Value_Type, usize) {
         Domain::Switch => (SANE_TYPE_BOOL, WORD_BYTES),
         Domain::Whole(_) | Domain::Listed(_) => (SANE_TYPE_INT, WORD_BYTES),
         Domain::Real(_) => (SANE_TYPE_FIXED, WORD_BYTES),
+        Domain::PerColour(_) => (SANE_TYPE_FIXED, 3 * WORD_BYTES),
         Domain::Curve => (SANE_TYPE_INT, CURVE_ENTRIES * WORD_BYTES),
         // A rig's lists of names are the same in every state.
         Domain::Names(names) => {
@@ -165,7 +166,9 @@ impl Constraint {
         // Simple Scan multiplies values by a range's step, so none is above 1.
         let words = match &domain {
             Domain::Whole(range) => vec![*range.start(), *range.end(), 1],
-            Domain::Real(range) => vec![fixed(*range.start()), fixed(*range.end()), 0],
+            Domain::Real(range) | Domain::PerColour(range) => {
+                vec![fixed(*range.start()), fixed(*range.end()), 0]
+            }
             Domain::Curve => vec![0, u16::MAX.into(), 1],
             Domain::Listed(list) => [&[list.len() as SANE_Word], list.as_slice()].concat(),
             Domain::Names(_) | Domain::Switch | Domain::Command => Vec::new(),
@@ -180,7 +183,7 @@ impl Constraint {
 
     fn apply(&self, descriptor: &mut SANE_Option_Descriptor) {
         descriptor.constraint_type = match self.domain {
-            Domain::Whole(_) | Domain::Real(_) | Domain::Curve => {
+            Domain::Whole(_) | Domain::Real(_) | Domain::PerColour(_) | Domain::Curve => {
                 descriptor.constraint.range = self.words.as_ptr().cast();
                 SANE_CONSTRAINT_RANGE
             }

@@ -22,6 +22,7 @@ pub fn encode(domain: &Domain, value: Value) -> RawValue {
         (Value::Switch(is_on), _) => RawValue::Words(vec![is_on.into()]),
         (Value::Number(number), Domain::Real(_)) => RawValue::Words(vec![fixed(number)]),
         (Value::Number(number), _) => RawValue::Words(vec![number as SANE_Word]),
+        (Value::PerColour(numbers), _) => RawValue::Words(numbers.map(fixed).to_vec()),
         (Value::Curve(curve), _) => {
             RawValue::Words(curve.into_iter().map(SANE_Word::from).collect())
         }
@@ -45,6 +46,9 @@ pub fn decode(domain: &Domain, raw: &RawValue) -> Option<Value> {
         (Domain::Whole(_) | Domain::Listed(_), &[word]) => {
             Value::Number(domain.nearest(word.into()))
         }
+        (Domain::PerColour(_), &[red, green, blue]) => Value::PerColour(
+            [red, green, blue].map(|word| domain.nearest(f64::from(word) / FIXED_ONE)),
+        ),
         (Domain::Curve, _) => {
             Value::Curve(words.iter().map(|&word| word.clamp(0, u16::MAX.into()) as u16).collect())
         }

@@ -41,6 +41,7 @@ fn flag(spec: &Spec) -> Arg {
             return switch.value_name("yes|no");
         }
         (Kind::Name { .. }, _) => "NAME",
+        (Kind::PerColour { .. }, _) => "R,G,B",
         (Kind::Curve { .. }, _) => "LEVELS",
         (_, Unit::Factor) => "FACTOR",
         (_, Unit::Dpi) => "DPI",

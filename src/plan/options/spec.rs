@@ -45,6 +45,12 @@ pub enum Kind {
         get: fn(&State) -> &str,
         set: fn(&mut State, &str),
     },
+    /// A number for each of red, green and blue, from 0 to `most`.
+    PerColour {
+        most: f64,
+        get: fn(&State) -> [f64; 3],
+        set: fn(&mut State, [f64; 3]),
+    },
     Curve {
         get: fn(&State) -> &[u16],
         set: fn(&mut State, Vec<u16>),
@@ -122,6 +128,7 @@ impl Kind {
             Self::Name { names, .. } => {
                 Domain::Names(names(&state.rig).into_iter().map(str::to_owned).collect())
             }
+            Self::PerColour { most, .. } => Domain::PerColour(0.0..=most),
             Self::Curve { .. } => Domain::Curve,
             Self::Command(_) => Domain::Command,
         }
@@ -132,6 +139,7 @@ impl Kind {
             Self::Switch { get, .. } => Some(Value::Switch(get(state))),
             Self::Number { get, .. } => Some(Value::Number(get(state))),
             Self::Name { get, .. } => Some(Value::Name(get(state).to_owned())),
+            Self::PerColour { get, .. } => Some(Value::PerColour(get(state))),
             Self::Curve { get, .. } => Some(Value::Curve(get(state).to_vec())),
             Self::Command(_) | Self::Reading(_) => None,
         }
@@ -143,6 +151,7 @@ impl Kind {
             (Self::Switch { set, .. }, Value::Switch(is_on)) => set(state, is_on),
             (Self::Number { set, .. }, Value::Number(number)) => set(state, number),
             (Self::Name { set, .. }, Value::Name(name)) => set(state, &name),
+            (Self::PerColour { set, .. }, Value::PerColour(numbers)) => set(state, numbers),
             (Self::Curve { set, .. }, Value::Curve(curve)) => set(state, curve),
             (_, value) => unreachable!("{value} is of another kind than its option"),
         }

@@ -137,6 +137,7 @@ fn pick(domain: &Domain, fraction: f64) -> Value {
         Domain::Names(names) => {
             Value::Name(names[(fraction * names.len() as f64) as usize].clone())
         }
+        Domain::PerColour(range) => Value::PerColour([fraction * range.end(); 3]),
         Domain::Curve => Value::Curve(curve_through(&[0, (fraction * 65535.0) as u16])),
         _ => Value::Number(domain.nearest((fraction * 9.0).exp() - 2.0)),
     }

@@ -14,6 +14,8 @@ pub enum Value {
     Switch(bool),
     Number(f64),
     Name(String),
+    /// For red, green and blue.
+    PerColour([f64; 3]),
     /// [`CURVE_ENTRIES`] evenly spaced levels.
     Curve(Vec<u16>),
 }
@@ -26,6 +28,7 @@ pub enum Domain {
     Real(RangeInclusive<f64>),
     Listed(Vec<i32>),
     Names(Vec<String>),
+    PerColour(RangeInclusive<f64>),
     Curve,
     /// No value: setting the option does something.
     Command,
@@ -38,7 +41,9 @@ impl Domain {
             Self::Whole(range) => {
                 number.round().clamp((*range.start()).into(), (*range.end()).into())
             }
-            Self::Real(range) => number.clamp(*range.start(), *range.end()),
+            Self::Real(range) | Self::PerColour(range) => {
+                number.clamp(*range.start(), *range.end())
+            }
             // Of two that are as near, the higher loses nothing.
             Self::Listed(list) => (list.iter().rev().map(|&listed| f64::from(listed)))
                 .min_by(|a, b| (a - number).abs().total_cmp(&(b - number).abs()))
@@ -57,6 +62,11 @@ impl Domain {
                 Ok(value)
             }
             (Self::Names(names), Value::Name(name)) => complete(name, names).map(Value::Name),
+            (Self::PerColour(range), Value::PerColour(numbers))
+                if numbers.iter().all(|number| range.contains(number)) =>
+            {
+                Ok(value)
+            }
             (Self::Curve, Value::Curve(curve)) if curve.len() == CURVE_ENTRIES => Ok(value),
             _ => Err(self.refusal(value)),
         }
@@ -74,6 +84,7 @@ impl Domain {
                 text.parse().ok().map(Value::Number)
             }
             Self::Names(_) => Some(Value::Name(text.to_owned())),
+            Self::PerColour(_) => parse_per_colour(text).map(Value::PerColour),
             Self::Curve => parse_curve(text).map(Value::Curve),
             Self::Command => None,
         };
@@ -97,6 +108,16 @@ fn complete(start: &str, names: &[String]) -> Result<String> {
             let known: Vec<&str> = names.iter().map(String::as_str).collect();
             Err(Error::invalid(format!("\"{start}\" is not on offer; {}", suggest(start, &known))))
         }
+    }
+}
+
+/// Three numbers with commas between them, or one for all colours.
+fn parse_per_colour(text: &str) -> Option<[f64; 3]> {
+    let numbers = text.split(',').map(|number| number.trim().parse().ok());
+    match numbers.collect::<Option<Vec<f64>>>()?[..] {
+        [all] => Some([all; 3]),
+        [red, green, blue] => Some([red, green, blue]),
+        _ => None,
     }
 }
 
@@ -126,6 +147,7 @@ impl fmt::Display for Value {
             Self::Switch(is_on) => formatter.write_str(if *is_on { "yes" } else { "no" }),
             Self::Number(number) => number.fmt(formatter),
             Self::Name(name) => formatter.write_str(name),
+            Self::PerColour([red, green, blue]) => write!(formatter, "{red},{green},{blue}"),
             Self::Curve(curve) => write!(formatter, "a curve of {} levels", curve.len()),
         }
     }
@@ -148,6 +170,9 @@ impl fmt::Display for Domain {
                 write!(formatter, "one of {}", list.join(", "))
             }
             Self::Names(names) => write!(formatter, "one of {}", names.join(", ")),
+            Self::PerColour(range) => {
+                write!(formatter, "R,G,B, each from {} to {}", range.start(), range.end())
+            }
             Self::Curve => formatter.write_str("a list of two or more levels from 0 to 65535"),
             Self::Command => formatter.write_str("no value"),
         }

@@ -111,6 +111,11 @@ impl From<Settings> for plan::Settings {
             sensor_mode: stored.sensor_mode,
             negative: stored.negative,
             endless: stored.endless,
+            make_positive: false,
+            film_base: None,
+            film_highlights: None,
+            remove_dust: false,
+            find_frames: false,
         }
     }
 }
