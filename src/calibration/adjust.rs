@@ -138,6 +138,7 @@ impl Adjustment {
             white,
             white_reflectance,
             lamp_was_seen: meter.setup.platen.white_strip.is_some(),
+            pixel_gains: Vec::new(),
         }
     }
 }

@@ -39,6 +39,9 @@ pub struct References {
     pub plane_ceilings: Vec<f32>,
     /// The lamp lit a white strip just before the scan, so a black picture is a black original.
     pub lamp_was_seen: bool,
+    /// For each plane, a factor on each of its samples once they are shaded; in a frame, line after
+    /// line. They are found from a stored capture itself, and are empty otherwise.
+    pub pixel_gains: Vec<Vec<f32>>,
 }
 
 impl Default for References {
@@ -50,6 +53,7 @@ impl Default for References {
             ceiling: FULL_SCALE,
             plane_ceilings: Vec::new(),
             lamp_was_seen: false,
+            pixel_gains: Vec::new(),
         }
     }
 }

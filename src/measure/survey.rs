@@ -44,6 +44,8 @@ pub struct PlaneSurvey<'a> {
     pub lines: usize,
     dark: Option<&'a PlaneProfile>,
     white: Option<&'a PlaneProfile>,
+    /// The captured pixels' own gains, with the place in a line of the first that has one.
+    pixel_gains: Option<(usize, &'a [f32])>,
     ceiling: f32,
     /// The level from which the white is clipped.
     clipped_from: f32,
@@ -78,8 +80,11 @@ impl<'a> PlaneSurvey<'a> {
             let at_ceiling = CLIPPED * ceiling - white.black;
             flat_top(white, dark, period).map_or(at_ceiling, |top| top.min(at_ceiling))
         });
+        let first_captured = (plane.pixels.first - pixels.first) / pixels.step;
+        let pixel_gains = references.pixel_gains.get(index).map(|it| (first_captured, &it[..]));
         let norms = Vec::new();
-        let mut survey = Self { pixels, lines, dark, white, ceiling, clipped_from, period, norms };
+        let mut survey =
+            Self { pixels, lines, dark, white, pixel_gains, ceiling, clipped_from, period, norms };
         survey.norms = (0..period * period).map(|filter| survey.norm(filter)).collect();
         survey.figures().check(plane.channel)?;
         Ok(survey)
@@ -92,6 +97,13 @@ impl<'a> PlaneSurvey<'a> {
     /// By how many counts white exceeds dark.
     pub fn response(&self, index: usize) -> f32 {
         self.white.map_or(FULL_SCALE, |white| white.levels[index] - self.dark(index))
+    }
+
+    /// The factor on a captured pixel once it is shaded. See [`References::pixel_gains`].
+    pub fn pixel_gain(&self, index: usize) -> f32 {
+        let Some((first, gains)) = self.pixel_gains else { return 1.0 };
+        let (line, x) = (index / self.pixels.count, index % self.pixels.count);
+        gains[line * (gains.len() / self.lines) + x - first]
     }
 
     /// The response of a well-lit pixel under the same filter as the one at place `x` of a line.

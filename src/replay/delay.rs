@@ -2,16 +2,27 @@
 
 use std::ops::ControlFlow;
 
-use super::measured_delay::colour_delays;
-use super::raw_capture::StoredLines;
+use super::keys::Replay;
+use super::measured_delay::{MeasuredDelay, RecordedDelay, colour_delays};
+use super::raw_capture::{Origin, RawCapture, StoredLines};
 use crate::error::Result;
 use crate::line::{LineFormat, References, RowDelay};
 use crate::measure::DelayEstimate;
 use crate::pipeline::DelaySearch;
 use crate::stop::Stop;
 
+/// Gives the colour rows the delay that the keys state or ask for, or else the sensor's.
+pub fn align_rows(replay: &Replay, capture: &mut RawCapture, stop: &Stop) -> Result<()> {
+    let Some(wanted) = replay.row_delay.or(capture.default_delay) else { return Ok(()) };
+    let recorded = matches!(capture.origin, Origin::Recording(_))
+        .then(|| RecordedDelay::of(&capture.format, capture.dpi, capture.along));
+    let estimate = apply(wanted, &mut capture.format, &capture.references, &*capture.stored, stop)?;
+    capture.measured_delay = estimate.map(|estimate| MeasuredDelay { estimate, recorded });
+    Ok(())
+}
+
 /// Sets the planes' delays, keeping the smallest where it is. Gives what was measured, if anything.
-pub fn apply(
+fn apply(
     wanted: RowDelay,
     format: &mut LineFormat,
     references: &References,

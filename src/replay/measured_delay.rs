@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::line::{Channel, Dpi, LineFormat};
 use crate::measure::DelayEstimate;
-use crate::plan::Plan;
+use crate::plan::Axis;
 
 /// What `row-delay = "auto"` found.
 #[derive(Clone, Copy, Debug)]
@@ -22,15 +22,12 @@ pub struct RecordedDelay {
 }
 
 impl RecordedDelay {
-    pub(super) fn of(plan: &Plan) -> Self {
-        let [red, _, blue] = colour_delays(&plan.format);
+    pub(super) fn of(format: &LineFormat, dpi: Dpi, along: Axis) -> Self {
+        let [red, _, blue] = colour_delays(format);
         let lines = (blue - red) / 2.0;
         // Colours that take turns are delayed by that too, and a rig at rest has no pitch.
-        let has_pitch = plan.format.turns == 1 && lines != 0.0;
-        Self {
-            lines,
-            lines_per_inch: has_pitch.then_some(Dpi(plan.window.dpi.0 * plan.along.step)),
-        }
+        let has_pitch = format.turns == 1 && lines != 0.0;
+        Self { lines, lines_per_inch: has_pitch.then_some(Dpi(dpi.0 * along.step)) }
     }
 }
 

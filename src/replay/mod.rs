@@ -1,5 +1,6 @@
 //! Picture files and recordings as a [`LineSource`](crate::plan::LineSource).
 
+mod corrections;
 mod delay;
 mod keys;
 mod measured_delay;

@@ -3,11 +3,9 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use super::delay;
 use super::keys::Replay;
-use super::measured_delay::MeasuredDelay;
 use super::picture_lines::{PictureLines, open_and_report};
-use super::raw_capture::{Origin, RawCapture, StoredLines};
+use super::raw_capture::{CaptureEnd, Origin, RawCapture, StoredLines};
 use crate::error::{Error, Result};
 use crate::files::{PictureShape, Resolution};
 use crate::line::{Channel, Dpi, Layout, LineFormat, Profile, References, Reflectance, RowDelay};
@@ -22,8 +20,6 @@ const MADE_UP_DPI: Dpi = Dpi(254.0);
 const PLACEHOLDER_DPI: [Dpi; 2] = [Dpi(72.0), Dpi(96.0)];
 /// Lines and pixels whose pitches differ more than this are a mistake, which would take all memory.
 const MOST_STRETCH: f64 = 64.0;
-/// A span that rounding leaves just above a whole number must not cost a row.
-const ROUNDING_LINES: f64 = 1e-9;
 
 pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
     let reader = open_and_report(&replay.raw)?;
@@ -39,7 +35,7 @@ pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
         replay.white_patch.map(|patch| sensor.map_or(patch, |it| it.trimmed_patch(patch, &layout)));
     patch.map_or(Ok(()), |patch| layout.check_patch(patch)).map_err(blame)?;
     let channels = if shape.channels == 3 { &Channel::COLOURS[..] } else { &[Channel::Grey] };
-    let mut format = LineFormat::interleaved(layout, patch, shape.width, channels);
+    let format = LineFormat::interleaved(layout, patch, shape.width, channels);
 
     let stated_dpi = replay.optical_dpi.or(replay.sensor.as_ref().map(|sensor| sensor.nominal_dpi));
     if let Some((stated, tagged)) = stated_dpi.zip(tagged) {
@@ -55,41 +51,21 @@ pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
     let references = references(replay, &format, (shape, bits), stop)?;
     let follows_black = layout.shielded.is_some() || replay.white_patch.is_some();
     let stored = PictureLines::new(&replay.raw, shape, bits, follows_black);
-    let row_delay = match (replay.row_delay, &replay.sensor) {
-        (Some(stated), _) => stated,
-        (None, Some(sensor)) if shape.channels == 3 => {
-            spacing(sensor, along.step).map_err(blame)?
-        }
-        (None, _) => RowDelay::Lines([0.0; 3]),
-    };
-    let estimate =
-        delay::apply(row_delay, &mut format, &references, &stored, stop).map_err(blame)?;
-    let span = format.longest_delay();
-    let lines = (shape.height as f64 - span + ROUNDING_LINES).floor();
-    if lines < 1.0 {
-        return Err(blame(Error::invalid(format!(
-            "row-delay spans {span} lines, which leaves nothing of the picture's {}",
-            shape.height
-        ))));
-    }
-
-    let width = layout.active.count();
-    let mut across = Axis::new(0.0, dpi, dpi, 0);
-    if replay.mirror {
-        across = across.mirrored(width as f64);
-    }
+    let colour_sensor = sensor.filter(|_| shape.channels == 3 && replay.row_delay.is_none());
+    let default_delay = colour_sensor.map(|sensor| spacing(sensor, along.step));
     Ok(RawCapture {
         stored: Box::new(stored),
         origin: Origin::Picture { bits: shape.bits, has_dpi: stated_dpi.is_some(), tagged },
         format,
         references,
-        measured_delay: estimate.map(|estimate| MeasuredDelay { estimate, recorded: None }),
+        default_delay: default_delay.transpose().map_err(blame)?,
+        measured_delay: None,
         dpi,
-        width,
-        length: lines / along.step,
-        across: replay.colour.axes(across, width as f64, 1),
+        width: layout.active.count(),
+        end: CaptureEnd::after_lines(shape.height),
+        across: [Axis::new(0.0, dpi, dpi, 0); 3],
         along,
-        matrix: replay.colour.matrix,
+        matrix: None,
     })
 }
 

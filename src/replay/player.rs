@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::keys::Replay;
 use super::measured_delay::MeasuredDelay;
 use super::raw_capture::{Origin, RawCapture};
-use super::{picture, recording};
+use super::{corrections, picture, recording};
 use crate::error::{Error, Result};
 use crate::line::References;
 use crate::plan::{
@@ -47,18 +47,19 @@ pub struct Player {
 }
 
 impl Player {
-    /// Reads the references, and measures the row delay if that is asked for.
+    /// Reads the references, and measures all that the corrections need.
     pub fn open(replay: &Replay, stop: &Stop) -> Result<Self> {
-        let capture = if recording::is_recording(&replay.raw)? {
-            recording::load(replay, stop)?
+        let mut capture = if recording::is_recording(&replay.raw)? {
+            recording::load(replay)?
         } else {
             picture::load(replay, stop)?
         };
+        corrections::apply(replay, &mut capture, stop).map_err(|cause| replay.blame(cause))?;
         let source = match &capture.origin {
             Origin::Recording(settings) => settings.source,
             Origin::Picture { .. } => Source::Flatbed,
         };
-        let RawCapture { dpi, width, length, .. } = capture;
+        let (dpi, width, length) = (capture.dpi, capture.width, capture.length());
         let capabilities = Capabilities {
             optical_dpi: dpi,
             has_colour: capture.format.has_colour(),

@@ -5,9 +5,12 @@ use std::ops::ControlFlow;
 use super::measured_delay::MeasuredDelay;
 use crate::error::Result;
 use crate::files::Resolution;
-use crate::line::{Dpi, LineFormat, RawLine, References};
+use crate::line::{Dpi, LineFormat, RawLine, References, RowDelay};
 use crate::plan::{Axis, Settings};
 use crate::stop::Stop;
+
+/// A span that rounding leaves just above a whole number must not cost a row.
+const ROUNDING_LINES: f64 = 1e-9;
 
 /// Takes a line, and says whether it wants the next.
 pub type LineVisitor<'a> = dyn FnMut(&RawLine) -> Result<ControlFlow<()>> + 'a;
@@ -34,18 +37,50 @@ pub enum Origin {
     Recording(Box<Settings>),
 }
 
+/// Where the stored lines end. How many rows they hold also depends on the planes' delays.
+#[derive(Clone, Copy, Debug)]
+pub struct CaptureEnd {
+    /// The travel at the end of the last line. A whole frame has no such end, and gives infinity.
+    pub travel: f64,
+    /// The rows of the scan that was recorded. Lines beyond those are only a margin.
+    pub planned_rows: Option<usize>,
+    /// By how much of its height the last row may overhang the lines.
+    pub overhang: f64,
+}
+
+impl CaptureEnd {
+    pub fn after_lines(lines: usize) -> Self {
+        Self { travel: lines as f64, planned_rows: None, overhang: 0.0 }
+    }
+}
+
 /// Raw lines, and the whole picture that they hold at its own resolution.
 pub struct RawCapture {
     pub stored: Box<dyn StoredLines>,
     pub origin: Origin,
     pub format: LineFormat,
     pub references: References,
+    /// The sensor's spacing, which a picture's planes get unless `row-delay` is given.
+    pub default_delay: Option<RowDelay>,
     pub measured_delay: Option<MeasuredDelay>,
     pub dpi: Dpi,
     pub width: usize,
-    /// In rows of the picture, which lines of another pitch need not fill evenly.
-    pub length: f64,
+    pub end: CaptureEnd,
     pub across: [Axis; 3],
     pub along: Axis,
     pub matrix: Option<[[f32; 3]; 3]>,
+}
+
+impl RawCapture {
+    /// The rows that the lines cover in every plane. A picture's lines of another pitch need not
+    /// fill the last one.
+    pub fn length(&self) -> f64 {
+        let CaptureEnd { travel, planned_rows, overhang } = self.end;
+        let covered = (travel - self.format.longest_delay() - self.along.start).max(0.0);
+        let rows = match self.origin {
+            Origin::Picture { .. } => (covered + ROUNDING_LINES).floor() / self.along.step,
+            Origin::Recording(_) => (covered / self.along.step + overhang + ROUNDING_LINES).floor(),
+        };
+        planned_rows.map_or(rows, |planned| rows.min(planned as f64))
+    }
 }

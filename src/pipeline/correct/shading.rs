@@ -82,7 +82,9 @@ impl Shading {
             let first = line * survey.pixels.count + offset;
             let indices = first..first + pixels.count;
             dark.extend(indices.clone().map(|index| survey.dark(index)));
-            gain.extend(indices.map(|index| white / survey.response(index)));
+            gain.extend(
+                indices.map(|index| white * survey.pixel_gain(index) / survey.response(index)),
+            );
         }
         Self {
             isa,

@@ -1,32 +1,39 @@
-//! A recording as a [`RawCapture`], with the changes that a user may make to it.
+//! A recording as a [`RawCapture`].
 
 use super::reader::Recording;
 use crate::error::{Error, Result};
 use crate::line::LayoutOverride;
 use crate::plan::{ColourCorrection, Plan, Prepared};
-use crate::replay::delay;
 use crate::replay::keys::Replay;
-use crate::replay::measured_delay::{MeasuredDelay, RecordedDelay};
 use crate::replay::raw_capture::{Origin, RawCapture};
-use crate::stop::Stop;
 
-pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
-    let (recording, Prepared { mut plan, references }) = Recording::open(&replay.raw)?;
-    refuse_picture_keys(replay).map_err(|cause| replay.blame(cause))?;
-    let recorded = Some(RecordedDelay::of(&plan));
-    let estimate = match replay.row_delay {
-        Some(wanted) => delay::apply(wanted, &mut plan.format, &references, &recording, stop)
-            .map_err(|cause| replay.blame(cause))?,
-        None => None,
+pub fn load(replay: &Replay) -> Result<RawCapture> {
+    let (recording, Prepared { plan, references }) = Recording::open(&replay.raw)?;
+    check_picture_keys(replay).map_err(|cause| replay.blame(cause))?;
+    let (end, lines, is_complete) = (recording.end(&plan)?, recording.lines, recording.is_complete);
+    let Plan { settings, window, format, across, along, matrix } = plan;
+    let capture = RawCapture {
+        stored: Box::new(recording),
+        origin: Origin::Recording(Box::new(settings)),
+        format,
+        references,
+        default_delay: None,
+        measured_delay: None,
+        dpi: window.dpi,
+        width: window.width,
+        end,
+        across,
+        along,
+        matrix,
     };
-    let rows = recording.rows(&plan)?;
-    let name = replay.raw.display();
-    if rows == 0 {
-        let message = format!("the recording's {} lines make no whole row", recording.lines);
+    let (name, rows) = (replay.raw.display(), capture.length() as usize);
+    // Another row delay may yet make a row of lines that are too few for the recorded one.
+    if lines == 0 || rows == 0 && replay.row_delay.is_none() {
+        let message = format!("the recording's {lines} lines make no whole row");
         return Err(Error::invalid(message).within(name));
     }
-    match plan.window.height {
-        _ if recording.is_complete => {}
+    match window.height {
+        _ if is_complete => {}
         Some(planned) if rows >= planned => {}
         Some(planned) => {
             log::warn!(
@@ -35,24 +42,20 @@ pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
         }
         None => log::warn!("{name}: the recording was cut short; it holds {rows} rows"),
     }
-    let Plan { settings, window, format, across, along, matrix } = plan;
-    Ok(RawCapture {
-        stored: Box::new(recording),
-        origin: Origin::Recording(Box::new(settings)),
-        format,
-        references,
-        measured_delay: estimate.map(|estimate| MeasuredDelay { estimate, recorded }),
-        dpi: window.dpi,
-        width: window.width,
-        length: rows as f64,
-        across,
-        along,
-        matrix: replay.colour.matrix.or(matrix),
-    })
+    Ok(capture)
 }
 
 /// A recording carries what these keys say of a picture file.
-fn refuse_picture_keys(replay: &Replay) -> Result<()> {
+fn check_picture_keys(replay: &Replay) -> Result<()> {
+    // Release 0.1 took these two, so the rigs that have them must still open.
+    let idle = [("sensor", replay.sensor.is_some()), ("optical-dpi", replay.optical_dpi.is_some())];
+    for (key, _) in idle.into_iter().filter(|&(_, is_given)| is_given) {
+        log::warn!(
+            "{}: {key} is ignored, since a recording carries its own layout, delays and \
+             resolution; leave it out",
+            replay.raw.display()
+        );
+    }
     let moves_colours =
         ColourCorrection { matrix: None, ..replay.colour } != ColourCorrection::default();
     let keys = [
@@ -63,7 +66,6 @@ fn refuse_picture_keys(replay: &Replay) -> Result<()> {
         ("white-reflectance", replay.white_reflectance.is_some()),
         ("lines-per-inch", replay.lines_per_inch.is_some()),
         ("layout", replay.layout != LayoutOverride::default()),
-        ("mirror", replay.mirror),
         ("colour shift and scale", moves_colours),
     ];
     match keys.into_iter().find(|&(_, is_given)| is_given) {

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::files::{file_error, open_file};
 use crate::line::{RawLine, Travel};
 use crate::plan::{Plan, Prepared};
-use crate::replay::raw_capture::{LineVisitor, StoredLines};
+use crate::replay::raw_capture::{CaptureEnd, LineVisitor, StoredLines};
 use crate::stop::Stop;
 
 /// Whether a file is a recording, by its contents.
@@ -73,22 +73,22 @@ impl Recording {
         Error::invalid(message).within(self.path.display())
     }
 
-    /// The whole rows that the lines cover in every colour.
-    pub fn rows(&self, plan: &Plan) -> Result<usize> {
-        let planned = plan.window.height.unwrap_or(usize::MAX);
+    /// Where the lines end, in the scan that was planned.
+    pub fn end(&self, plan: &Plan) -> Result<CaptureEnd> {
+        let planned_rows = plan.window.height;
+        // The last row of a shrunk picture may overhang its lines by half, as sizes are rounded.
+        let overhang = if self.is_complete && planned_rows.is_some() { 0.5 } else { 0.0 };
+        let at = |travel| Ok(CaptureEnd { travel, planned_rows, overhang });
         if let Some(frame_lines) = plan.format.frame_lines {
-            return Ok(if self.lines < frame_lines as u64 { 0 } else { planned });
+            return at(if self.lines < frame_lines as u64 { 0.0 } else { f64::INFINITY });
         }
-        let Some(last) = self.lines.checked_sub(1) else { return Ok(0) };
+        let Some(last) = self.lines.checked_sub(1) else { return at(0.0) };
         let mut line = RawLine::default();
         self.read(last, &mut Vec::new(), &mut line)?;
         if !check::is_plausible(Travel { from: 0.0, to: line.travel.to / self.lines as f64 }) {
             return Err(self.damaged(last));
         }
-        let covered = line.travel.to - plan.format.longest_delay() - plan.along.start;
-        // The last row of a shrunk picture may overhang its lines by half, as sizes are rounded.
-        let overhang = if self.is_complete && plan.window.height.is_some() { 0.5 } else { 0.0 };
-        Ok(((covered / plan.along.step + overhang + 1e-9) as usize).min(planned))
+        at(line.travel.to)
     }
 }
 

@@ -16,6 +16,12 @@ pub struct Recorder<W> {
 impl<W: Write> Recorder<W> {
     /// Writes all that is needed to correct the lines of this scan.
     pub fn start(mut file: W, scan: Prepared) -> io::Result<Self> {
+        if !scan.references.pixel_gains.is_empty() {
+            return Err(io::Error::other(
+                "a recording cannot hold the gains of destripe, auto-levels or response; record \
+                 without those keys, and give them when the recording is played",
+            ));
+        }
         file.write_all(&container::encode_header(scan)?)?;
         Ok(Self { file, record: Vec::new() })
     }

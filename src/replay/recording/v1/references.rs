@@ -29,6 +29,7 @@ impl From<line::References> for References {
             ceiling,
             plane_ceilings,
             lamp_was_seen,
+            pixel_gains: _,
         } = own;
         let (dark, white) = (dark.map(Into::into), white.map(Into::into));
         Self { dark, white, white_reflectance, ceiling, plane_ceilings, lamp_was_seen }
@@ -40,7 +41,15 @@ impl From<References> for line::References {
         References { dark, white, white_reflectance, ceiling, plane_ceilings, lamp_was_seen }: References,
     ) -> Self {
         let (dark, white) = (dark.map(Into::into), white.map(Into::into));
-        Self { dark, white, white_reflectance, ceiling, plane_ceilings, lamp_was_seen }
+        Self {
+            dark,
+            white,
+            white_reflectance,
+            ceiling,
+            plane_ceilings,
+            lamp_was_seen,
+            ..Self::default()
+        }
     }
 }
 
