@@ -6,6 +6,7 @@
 
 mod board;
 mod clock;
+mod film_settings;
 mod link;
 mod mounting;
 mod random;

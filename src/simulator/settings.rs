@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use super::film_settings::FilmSettings;
 use super::mounting::Mounting;
 use crate::line::{Dpi, Positive};
 
@@ -16,6 +17,8 @@ pub struct Simulation {
     pub original_dpi: Dpi,
     /// The original is shown as a colour negative of itself.
     pub negative: bool,
+    /// A strip of film, which takes the original's place under transmitted light.
+    pub film: Option<Box<FilmSettings>>,
     pub view: View,
     /// A factor on the light of every lamp.
     pub light: Positive,
@@ -50,6 +53,7 @@ impl Default for Simulation {
             original: None,
             original_dpi: Dpi(300.0),
             negative: false,
+            film: None,
             view: View::Auto,
             light: Positive(1.0),
             seed: 1,
@@ -73,6 +77,9 @@ impl Simulation {
     /// Makes its relative paths start from `folder`.
     pub fn resolve_paths(&mut self, folder: &Path) {
         self.original = self.original.take().map(|original| folder.join(original));
+        for frame in self.film.iter_mut().flat_map(|film| &mut film.frames) {
+            frame.picture = frame.picture.take().map(|picture| folder.join(picture));
+        }
     }
 
     pub(super) fn has_fault(&self, fault: Fault) -> bool {
@@ -89,13 +96,14 @@ impl Simulation {
         // A negative's base sets its exposure.
         let film = self.negative.then_some((&self.original, self.original_dpi));
         let optics = (self.light, self.rotation_degrees, self.lateral_colour_percent, film);
-        let settings = format!("{:?}", (self.seed, self.noise, optics, &self.defects, faults));
+        let mut settings = format!("{:?}", (self.seed, self.noise, optics, &self.defects, faults));
+        settings.extend(self.film.iter().map(|film| format!("{film:?}")));
         format!("simulated-{:08x}", crc32fast::hash(settings.as_bytes()))
     }
 }
 
 /// A number that is no further than `LIMIT` from zero.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
 #[serde(try_from = "f64")]
 pub struct Within<const LIMIT: u8>(pub f64);
 
@@ -107,6 +115,23 @@ impl<const LIMIT: u8> TryFrom<f64> for Within<LIMIT> {
             Ok(Self(value))
         } else {
             Err(format!("{value} is not a number from -{LIMIT} to {LIMIT}"))
+        }
+    }
+}
+
+/// A number from zero to `LIMIT`.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(try_from = "f64")]
+pub struct UpTo<const LIMIT: u8>(pub f64);
+
+impl<const LIMIT: u8> TryFrom<f64> for UpTo<LIMIT> {
+    type Error = String;
+
+    fn try_from(value: f64) -> Result<Self, String> {
+        if (0.0..=LIMIT.into()).contains(&value) {
+            Ok(Self(value))
+        } else {
+            Err(format!("{value} is not a number from 0 to {LIMIT}"))
         }
     }
 }

@@ -146,7 +146,8 @@ impl Imager {
                 row: source.row,
                 pixels: source.pixels.clone(),
                 path: &path,
-                spectrum: spectrum.map(|part| (part / total) as f32),
+                spectrum: [spectrum[0], spectrum[1], spectrum[2], 0.0]
+                    .map(|part| (part / total) as f32),
             };
             self.reflectances.resize(source.pixels.len(), 0.0);
             self.scenes.look(number, &sightline, view == View::White, &mut self.reflectances);

@@ -8,6 +8,10 @@ const FILM_TOE: f32 = 0.01;
 /// Red, green and blue, in linear light.
 pub type Rgb = [f32; 3];
 
+/// Red, green, blue and infrared.
+pub type Bands = [f32; 4];
+pub const INFRARED: usize = 3;
+
 /// Turns an original's colour into that of the print or film that lies on the bed.
 pub type Develop = fn(Rgb) -> Rgb;
 
@@ -19,7 +23,13 @@ pub fn decode_srgb(encoded: f32) -> f32 {
     if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
 }
 
+/// A spectrum for an original that has only three colours, which looks in infrared as in red.
+pub fn as_colours([red, green, blue, infrared]: Bands) -> Rgb {
+    [red + infrared, green, blue]
+}
+
 /// A colour's reflectance in one spectrum.
-pub fn weigh(colour: Rgb, spectrum: Rgb) -> f32 {
+pub fn weigh(colour: Rgb, spectrum: Bands) -> f32 {
+    let spectrum = as_colours(spectrum);
     colour[0] * spectrum[0] + colour[1] * spectrum[1] + colour[2] * spectrum[2]
 }

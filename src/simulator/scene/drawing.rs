@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::colour::{Develop, Rgb, weigh};
+use super::colour::{Bands, Develop, Rgb, weigh};
 use super::sheet::{Print, RowWeights};
 
 /// The sheet is cut into this many bands, each of which lists the edges in it.
@@ -89,7 +89,7 @@ impl Print for Drawing {
     }
 
     /// Each edge notes its change of colour in the columns that it crosses; a running sum then fills.
-    fn blend(&self, rows: &RowWeights, spectrum: Rgb, columns: Range<usize>, blend: &mut [f32]) {
+    fn blend(&self, rows: &RowWeights, spectrum: Bands, columns: Range<usize>, blend: &mut [f32]) {
         let mut changes = vec![0i32; columns.len() + 1];
         let mut note = |x: f64, change: f64| {
             let (whole, column) = ((change / UNIT) as i32, x as u32);
@@ -142,7 +142,7 @@ mod tests {
             let mut blend = [0.0; 5];
             drawing.blend(
                 &RowWeights { first: row, weights: vec![1.0] },
-                [0.0, 1.0, 0.0],
+                [0.0, 1.0, 0.0, 0.0],
                 0..5,
                 &mut blend,
             );

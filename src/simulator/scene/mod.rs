@@ -3,6 +3,7 @@
 mod chart;
 mod colour;
 mod drawing;
+mod film;
 mod lens;
 mod lettering;
 mod photograph;

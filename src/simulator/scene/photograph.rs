@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::colour::{Develop, Rgb, decode_srgb};
+use super::colour::{Bands, Develop, Rgb, as_colours, decode_srgb};
 use super::sheet::{Print, RowWeights};
 use crate::error::{Error, Result};
 use crate::files::PictureReader;
@@ -14,7 +14,7 @@ const MOST_PIXELS: usize = 140_000_000;
 const WHITE: f32 = u16::MAX as f32;
 
 pub struct Photograph {
-    size: [usize; 2],
+    pub size: [usize; 2],
     /// Red, green and blue, row after row.
     planes: [Vec<u16>; 3],
 }
@@ -48,6 +48,10 @@ impl Photograph {
         }
         Ok(Self { size: [shape.width, shape.height], planes })
     }
+
+    pub fn at(&self, x: usize, y: usize) -> Rgb {
+        self.planes.each_ref().map(|plane| f32::from(plane[y * self.size[0] + x]) / WHITE)
+    }
 }
 
 impl Print for Photograph {
@@ -55,7 +59,8 @@ impl Print for Photograph {
         self.size
     }
 
-    fn blend(&self, rows: &RowWeights, spectrum: Rgb, columns: Range<usize>, blend: &mut [f32]) {
+    fn blend(&self, rows: &RowWeights, spectrum: Bands, columns: Range<usize>, blend: &mut [f32]) {
+        let spectrum = as_colours(spectrum);
         blend.fill(0.0);
         for (plane, part) in self.planes.iter().zip(spectrum).filter(|&(_, part)| part != 0.0) {
             for (row, weight) in (rows.first..).zip(&rows.weights) {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::chart;
 use super::colour::{Develop, FILM_BASE, Rgb, negative, weigh};
 use super::drawing::Drawing;
+use super::film::FilmPrint;
 use super::lens::Lens;
 use super::photograph::Photograph;
 use super::sheet::{Print, Sheet};
@@ -13,11 +14,15 @@ use super::sightline::Sightline;
 use crate::camera::{Hardware, Motion, Platen};
 use crate::error::{Error, Result};
 use crate::line::PixelSpan;
+use crate::plan::Source;
 use crate::simulator::Simulation;
 use crate::simulator::random::Seed;
 use crate::simulator::settings::Defect;
 
 const LID: Rgb = [0.8; 3];
+/// What lies around a bed of film, with a holder and with none.
+const HOLDER: Rgb = [0.0; 3];
+const CLEAR: Rgb = [1.0; 3];
 /// An original's outermost pixels reach this far, so that the lid does not tinge its edges.
 const MARGIN_MM: f64 = 2.0;
 /// The most pixels of an original that one photosite may span.
@@ -52,17 +57,28 @@ impl Scenes {
             if simulation.negative { (negative, FILM_BASE) } else { (|colour| colour, LID) };
         let photograph = load_original(hardware, simulation, develop)?;
         let scene = |platen: &Platen| {
-            let (print, pitch_mm): (Arc<dyn Print>, _) = match &photograph {
-                Some(photograph) => (photograph.clone(), simulation.original_dpi.length(1.0).0),
-                None => {
-                    let size = [platen.bed.width.0, platen.bed.length.0];
-                    (Arc::new(chart::chart(size, lens.pitch_mm, develop)), lens.pitch_mm)
-                }
-            };
+            let size = [platen.bed.width.0, platen.bed.length.0];
+            let takes_film =
+                platen.bed.source == Source::Transparency || hardware.platens.len() == 1;
+            let (print, pitch_mm, lid): (Arc<dyn Print>, _, _) =
+                match (simulation.film.as_ref().filter(|_| takes_film), &photograph) {
+                    (Some(film), _) => {
+                        let print = FilmPrint::new(film, size, lens.pitch_mm, simulation.seed)
+                            .map_err(|cause| cause.within("simulation.film"))?;
+                        let around = if film.holder_slot_mm.is_some() { HOLDER } else { CLEAR };
+                        (Arc::new(print), lens.pitch_mm, around)
+                    }
+                    (None, Some(photograph)) => {
+                        (photograph.clone(), simulation.original_dpi.length(1.0).0, lid)
+                    }
+                    (None, None) => {
+                        (Arc::new(chart::chart(size, lens.pitch_mm, develop)), lens.pitch_mm, lid)
+                    }
+                };
             let reachable =
                 platen.white_strip.filter(|_| matches!(hardware.motion, Motion::Stepper(_)));
             let ends = reachable.map(|[one, other]| [one.0.min(other.0), one.0.max(other.0)]);
-            Scene {
+            Ok(Scene {
                 original: Sheet::new(print, platen.origin.map(|mm| mm.0), pitch_mm, MARGIN_MM, lid),
                 strip: ends,
                 dusty_strip: ends.filter(|_| simulation.has_defect(Defect::Dust)).map(|ends| {
@@ -71,9 +87,9 @@ impl Scenes {
                 lid,
                 white: platen.white_reflectance,
                 patch: platen.white_patch,
-            }
+            })
         };
-        Ok(Self { scenes: hardware.platens.iter().map(scene).collect(), lens })
+        Ok(Self { scenes: hardware.platens.iter().map(scene).collect::<Result<_>>()?, lens })
     }
 
     /// Sets `seen` to the reflectance that each photosite sees at a platen, or under a white card.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::colour::{Rgb, weigh};
+use super::colour::{Bands, Rgb, weigh};
 use super::lens::Lens;
 use super::sightline::Sightline;
 use crate::isa::vectorised;
@@ -24,7 +24,7 @@ pub trait Print: Send + Sync {
     fn size(&self) -> [usize; 2];
 
     /// Sets `blend` to these columns of the weighted sum of some rows, seen in one `spectrum`.
-    fn blend(&self, rows: &RowWeights, spectrum: Rgb, columns: Range<usize>, blend: &mut [f32]);
+    fn blend(&self, rows: &RowWeights, spectrum: Bands, columns: Range<usize>, blend: &mut [f32]);
 }
 
 /// A sheet's pixels along one axis, in millimetres. The outermost ones reach out over a margin.

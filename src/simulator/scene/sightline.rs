@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::colour::Rgb;
+use super::colour::{Bands, as_colours};
 
 /// Some photosites of one row, during one exposure.
 pub struct Sightline<'a> {
@@ -11,13 +11,13 @@ pub struct Sightline<'a> {
     pub pixels: Range<usize>,
     /// Where their centres are along the travel, in millimetres, for equal parts of the time.
     pub path: &'a [f64],
-    /// The parts of their signal that red, green and blue give, which add up to 1.
-    pub spectrum: Rgb,
+    /// The parts of their signal that red, green, blue and infrared give, which add up to 1.
+    pub spectrum: Bands,
 }
 
 impl Sightline<'_> {
     pub fn main_colour(&self) -> usize {
-        let [red, green, blue] = self.spectrum;
+        let [red, green, blue] = as_colours(self.spectrum);
         if green >= red.max(blue) {
             1
         } else if red >= blue {
