@@ -16,7 +16,9 @@ pub mod diagnosis {
 
 pub mod files {
     pub use crate::files::{
-        AtomicFile, PictureShape, PictureWriter, Resolution, file_error, read_text,
+        AtomicFile, CaptureFiles, CaptureReader, ColourArrangement, ColourOrder, InputEncoding,
+        InputRange, NumberKind, PictureShape, PictureWriter, ReadingKeys, Resolution, SampleType,
+        file_error, files_of, read_text,
     };
 }
 
@@ -30,7 +32,7 @@ pub mod gcode {
 
 pub mod line {
     pub use crate::line::{
-        Channel, Dpi, FULL_SCALE, LayoutOverride, LineFormat, PixelSpan, Positive, Profile,
+        Channel, Dpi, FULL_SCALE, LayoutOverride, LineFormat, Mosaic, PixelSpan, Positive, Profile,
         RawLine, Reflectance, RowDelay,
     };
 }

@@ -4,13 +4,19 @@
 //! letter case) ends here, and so does whatever makes a file unfit to read.
 
 mod access;
+mod capture;
 mod names;
 mod picture;
+mod reading_keys;
+mod sample_type;
 mod text;
 mod toml;
 
 pub use self::toml::{Document, Node};
 pub use access::{AtomicFile, file_error, open_file};
+pub use capture::{CaptureFiles, CaptureReader, KnownLevels, files_of};
 pub use names::suggest;
 pub use picture::{PictureReader, PictureShape, PictureWriter, Resolution};
+pub use reading_keys::{ColourArrangement, ColourOrder, InputEncoding, InputRange, ReadingKeys};
+pub use sample_type::{NumberKind, SampleType};
 pub use text::read_text;

@@ -23,6 +23,15 @@ pub fn suggest(name: &str, known: &[&str]) -> String {
     }
 }
 
+/// The value whose name is `name` in any letter case.
+pub(super) fn choose<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T, String> {
+    let found = choices.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    found.map(|&(_, value)| value).ok_or_else(|| {
+        let known: Vec<&str> = choices.iter().map(|&(known, _)| known).collect();
+        format!("\"{name:.LONGEST_NAME$}\" is not known; {}", suggest(name, &known))
+    })
+}
+
 /// The edits between two names, if one could be the other mistyped, or a part of it.
 fn distance(name: &str, other: &str) -> Option<usize> {
     let edits = strsim::osa_distance(name, other);

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::error::Error;
+use crate::files::ReadingKeys;
 use crate::line::{Dpi, LayoutOverride, PixelSpan, Reflectance, RowDelay};
 use crate::plan::ColourCorrection;
 use crate::sensor::Sensor;
@@ -10,8 +11,11 @@ use crate::sensor::Sensor;
 /// A replay rig's keys, or the same from the tool's flags.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Replay {
-    /// A picture with one row for each line of the sensor, or a recording.
+    /// A file or a folder with one row for each line of the sensor, or a recording.
     pub raw: PathBuf,
+    /// The files and folders that continue it along the travel.
+    pub more_raw: Vec<PathBuf>,
+    pub reading: ReadingKeys,
     pub dark: Option<PathBuf>,
     pub white: Option<PathBuf>,
     /// How many low bits of 16-bit pictures the converter filled.
@@ -31,6 +35,10 @@ pub struct Replay {
 }
 
 impl Replay {
+    pub fn raw_paths(&self) -> Vec<PathBuf> {
+        std::iter::once(&self.raw).chain(&self.more_raw).cloned().collect()
+    }
+
     /// Puts the raw file's name, and the place of these keys, in front of an error about them.
     pub(super) fn blame(&self, error: Error) -> Error {
         let error = error.within(self.raw.display());

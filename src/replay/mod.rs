@@ -5,6 +5,7 @@ mod delay;
 mod keys;
 mod measured_delay;
 mod picture;
+mod picture_files;
 mod picture_lines;
 mod player;
 mod raw_capture;

@@ -1,15 +1,12 @@
 //! A picture file whose rows are a sensor's raw lines, with pictures of dark and white beside it.
 
-use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
-
 use super::keys::Replay;
-use super::picture_lines::{PictureLines, open_and_report};
-use super::raw_capture::{CaptureEnd, Origin, RawCapture, StoredLines};
+use super::picture_files::PictureFiles;
+use super::picture_lines::PictureLines;
+use super::raw_capture::{CaptureEnd, Origin, RawCapture};
 use crate::error::{Error, Result};
 use crate::files::{PictureShape, Resolution};
-use crate::line::{Channel, Dpi, Layout, LineFormat, Profile, References, Reflectance, RowDelay};
-use crate::measure::{Averager, check_references, leak_warning};
+use crate::line::{Channel, Dpi, Layout, LineFormat, RowDelay};
 use crate::plan::Axis;
 use crate::sensor::Sensor;
 use crate::stop::Stop;
@@ -22,20 +19,16 @@ const PLACEHOLDER_DPI: [Dpi; 2] = [Dpi(72.0), Dpi(96.0)];
 const MOST_STRETCH: f64 = 64.0;
 
 pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
-    let reader = open_and_report(&replay.raw)?;
-    let (shape, tagged) = (reader.shape(), reader.resolution());
+    let mut files = PictureFiles::open(replay, stop)?;
+    let (shape, tagged) = (files.raw.shape(), files.raw.resolution());
     let blame = |error| replay.blame(error);
-    let bits = replay.bits.unwrap_or(16);
-    if !(1..=16).contains(&bits) || replay.bits.is_some() && shape.bits != 16 {
-        return Err(blame(Error::invalid("bits is from 1 to 16, and only for 16-bit pictures")));
-    }
     let layout = layout(replay, shape).map_err(blame)?;
     let sensor = replay.sensor.as_ref();
     let patch =
         replay.white_patch.map(|patch| sensor.map_or(patch, |it| it.trimmed_patch(patch, &layout)));
     patch.map_or(Ok(()), |patch| layout.check_patch(patch)).map_err(blame)?;
-    let channels = if shape.channels == 3 { &Channel::COLOURS[..] } else { &[Channel::Grey] };
-    let format = LineFormat::interleaved(layout, patch, shape.width, channels);
+    files.settle(layout).map_err(blame)?;
+    let format = LineFormat::interleaved(layout, patch, shape.width, &files.raw.channels());
 
     let stated_dpi = replay.optical_dpi.or(replay.sensor.as_ref().map(|sensor| sensor.nominal_dpi));
     if let Some((stated, tagged)) = stated_dpi.zip(tagged) {
@@ -48,10 +41,10 @@ pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
         return Err(blame(Error::invalid(message)));
     }
 
-    let references = references(replay, &format, (shape, bits), stop)?;
+    let references = files.references(&format, None, stop)?;
     let follows_black = layout.shielded.is_some() || replay.white_patch.is_some();
-    let stored = PictureLines::new(&replay.raw, shape, bits, follows_black);
-    let colour_sensor = sensor.filter(|_| shape.channels == 3 && replay.row_delay.is_none());
+    let stored = PictureLines::new(files.raw, None, follows_black);
+    let colour_sensor = sensor.filter(|_| format.has_colour() && replay.row_delay.is_none());
     let default_delay = colour_sensor.map(|sensor| spacing(sensor, along.step));
     Ok(RawCapture {
         stored: Box::new(stored),
@@ -120,77 +113,4 @@ fn spacing(sensor: &Sensor, lines_per_pixel: f64) -> Result<RowDelay> {
         let row = sensor.rows.iter().find(|row| row.channel == channel);
         row.map_or(0.0, |row| row.delay_lines * lines_per_pixel)
     }))
-}
-
-fn references(
-    replay: &Replay,
-    format: &LineFormat,
-    raw: (PictureShape, u8),
-    stop: &Stop,
-) -> Result<References> {
-    let average = |path: &Option<PathBuf>, finish: fn(Averager) -> Result<Profile>| {
-        let profile = |path: &PathBuf| {
-            finish(averaged(path, format, raw, stop)?).map_err(|cause| cause.within(path.display()))
-        };
-        path.as_ref().map(profile).transpose()
-    };
-    let references = References {
-        dark: average(&replay.dark, Averager::finish_dark)?,
-        white: average(&replay.white, Averager::finish_white)?,
-        white_reflectance: replay.white_reflectance.unwrap_or(Reflectance::PAPER).0,
-        ..References::default()
-    };
-    let planes = references.white.iter().flat_map(|white| &white.planes);
-    let levels = planes.flat_map(|plane| plane.levels.iter().map(|level| plane.black + level));
-    if raw.0.bits == 16
-        && replay.bits.is_none()
-        && levels.reduce(f32::max).is_some_and(|most| (256.0..4096.0).contains(&most))
-    {
-        log::warn!(
-            "the white reference stays below 4096; \
-             if a converter of fewer than 16 bits made it, state its bits"
-        );
-    }
-    let paths = [&replay.dark, &replay.white].into_iter().flatten();
-    let names: Vec<String> = paths.map(|path| path.display().to_string()).collect();
-    check_references(format, &references).map_err(|cause| cause.within(names.join(" and ")))?;
-    if let Some(warning) = leak_warning(format, &references) {
-        log::warn!("{warning}");
-    }
-    Ok(references)
-}
-
-fn averaged(
-    path: &Path,
-    format: &LineFormat,
-    (raw, bits): (PictureShape, u8),
-    stop: &Stop,
-) -> Result<Averager> {
-    let refusal = |message: String| Err(Error::invalid(message).within(path.display()));
-    let shape = open_and_report(path)?.shape();
-    if shape.width != raw.width {
-        return refusal(format!(
-            "this reference is {} pixels wide, but the raw picture is {}; capture both alike",
-            shape.width, raw.width
-        ));
-    }
-    if shape.channels > raw.channels {
-        return refusal(
-            "this reference is RGB, but the raw picture is grey; capture both alike".into(),
-        );
-    }
-    let (mut averager, mut widened) = (Averager::new(format), Vec::new());
-    let stored = PictureLines::new(path, shape, bits, true);
-    stored.play(0, stop, &mut |line| {
-        if shape.channels == raw.channels {
-            averager.push(&line.samples);
-        } else {
-            // Many programs save an RGB picture as grey when its colours are all equal.
-            widened.clear();
-            widened.extend(line.samples.iter().flat_map(|&sample| [sample; 3]));
-            averager.push(&widened);
-        }
-        Ok(ControlFlow::Continue(()))
-    })?;
-    Ok(averager)
 }

@@ -1,42 +1,30 @@
-//! The rows of a picture file as raw lines.
-
-use std::cell::Cell;
-use std::path::{Path, PathBuf};
+//! The rows of a capture's files as raw lines.
 
 use super::raw_capture::{LineVisitor, StoredLines};
-use crate::error::{Error, Result};
-use crate::files::{PictureReader, PictureShape};
+use crate::error::Result;
+use crate::files::{CaptureFiles, CaptureReader};
 use crate::line::{RawLine, Travel};
 use crate::stop::Stop;
 
-/// Opens a raw picture or a reference for the first time, and warns of all in it that is not used.
-pub fn open_and_report(path: &Path) -> Result<PictureReader> {
-    let reader = PictureReader::open(path)?;
-    reader.report();
-    // Many programs tag linear counts as sRGB, so the tag cannot decide how they are read.
-    if let Some(tag) = reader.encoding() {
-        log::warn!(
-            "{}: it is tagged {tag}, but its values are taken as linear counts; if they really \
-             are encoded, the tones will be wrong, so save the capture without that encoding",
-            path.display()
-        );
-    }
-    Ok(reader)
+/// How a line is gathered from the samples of one or more rows, laid end to end.
+#[derive(Clone)]
+pub struct Gather {
+    pub rows: usize,
+    /// For each of the line's samples, its place among those.
+    pub sources: Vec<usize>,
 }
 
 pub struct PictureLines {
-    path: PathBuf,
-    shape: PictureShape,
-    bits: u8,
+    files: CaptureFiles,
+    /// Without it, a line is a row.
+    gather: Option<Gather>,
     /// Black and the lamp are followed from the first line, so playing must start there.
     follows_black: bool,
-    has_warned_of_alpha: Cell<bool>,
 }
 
 impl PictureLines {
-    pub fn new(path: &Path, shape: PictureShape, bits: u8, follows_black: bool) -> Self {
-        let has_warned_of_alpha = Cell::new(false);
-        Self { path: path.to_owned(), shape, bits, follows_black, has_warned_of_alpha }
+    pub fn new(files: CaptureFiles, gather: Option<Gather>, follows_black: bool) -> Self {
+        Self { files, gather, follows_black }
     }
 }
 
@@ -46,25 +34,23 @@ impl StoredLines for PictureLines {
     }
 
     fn play(&self, first_line: u64, stop: &Stop, visit: &mut LineVisitor<'_>) -> Result<()> {
-        let mut reader = PictureReader::open(&self.path)?.with_bits(self.bits);
-        if reader.shape() != self.shape {
-            let message = "the picture has changed its size since it was opened; open it again";
-            return Err(Error::io(message).within(self.path.display()));
-        }
-        reader.skip_to(first_line as usize, stop)?;
-        let mut line = RawLine { samples: vec![0; self.shape.samples()], ..RawLine::default() };
-        for number in first_line..self.shape.height as u64 {
-            stop.check()?;
-            reader.read_row(&mut line.samples)?;
-            if reader.has_met_transparency() && !self.has_warned_of_alpha.replace(true) {
-                log::warn!(
-                    "{}: its alpha samples are not all opaque, and are left out; they may hold \
-                     transparency or infrared",
-                    self.path.display()
-                );
+        let (shape, rows) = (self.files.shape(), self.gather.as_ref().map_or(1, |it| it.rows));
+        let first_row = first_line as usize * rows;
+        let mut reader = CaptureReader::new(&self.files, first_row, stop);
+        let mut stored = vec![0; rows * shape.samples()];
+        let mut line = RawLine { samples: stored.clone(), ..RawLine::default() };
+        for (number, top) in (0..).zip((first_row..shape.height).step_by(rows)) {
+            if let Some(Gather { sources, .. }) = &self.gather {
+                // A last line that lacks a row keeps that of the line before.
+                for row in stored.chunks_exact_mut(shape.samples()).take(shape.height - top) {
+                    reader.read_line(row)?;
+                }
+                line.samples.clear();
+                line.samples.extend(sources.iter().map(|&source| stored[source]));
+            } else {
+                reader.read_line(&mut line.samples)?;
             }
-            line.stamp.number = number - first_line;
-            line.travel = Travel::steady(number - first_line);
+            (line.stamp.number, line.travel) = (number, Travel::steady(number));
             if visit(&line)?.is_break() {
                 break;
             }

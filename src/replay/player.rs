@@ -49,7 +49,7 @@ pub struct Player {
 impl Player {
     /// Reads the references, and measures all that the corrections need.
     pub fn open(replay: &Replay, stop: &Stop) -> Result<Self> {
-        let mut capture = if recording::is_recording(&replay.raw)? {
+        let mut capture = if !replay.raw.is_dir() && recording::is_recording(&replay.raw)? {
             recording::load(replay)?
         } else {
             picture::load(replay, stop)?

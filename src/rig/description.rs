@@ -127,11 +127,14 @@ fn replay(
     table: &Node<'_>,
     folder: &Path,
 ) -> Result<Replay> {
-    let Some(raw) = keys.raw else {
+    let mut paths = keys.raw.iter().flat_map(|paths| &paths.0).map(|path| folder.join(path));
+    let Some(raw) = paths.next() else {
         return Err(table.error("the key \"raw\" is missing; name the picture or the recording"));
     };
     Ok(Replay {
-        raw: folder.join(raw),
+        raw,
+        more_raw: paths.collect(),
+        reading: keys.reading(folder),
         dark: keys.dark.map(|path| folder.join(path)),
         white: keys.white.map(|path| folder.join(path)),
         bits: keys.bits,

@@ -7,6 +7,7 @@ mod commands;
 mod flags;
 mod interrupt;
 mod scan_flags;
+mod standard_input;
 mod terminal;
 
 use std::process::ExitCode;

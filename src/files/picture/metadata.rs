@@ -1,6 +1,7 @@
 //! What a page says about itself beside its samples.
 
-use crate::line::Dpi;
+use crate::files::reading_keys::ColourArrangement;
+use crate::line::{Dpi, Mosaic};
 
 /// A picture's pixels in an inch, along its lines and from line to line.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +23,11 @@ pub struct Metadata {
     pub encoding: Option<String>,
     /// Sentences for the user on what the page holds that its rows do not give.
     pub omissions: Vec<String>,
+    /// A sentence on what was lost, if the file is read only because it is to be salvaged.
+    pub salvaged: Option<String>,
+    /// Where the colours lie in a file that stores them as grey rows.
+    pub colours: Option<ColourArrangement>,
+    pub mosaic: Option<Mosaic>,
 }
 
 impl Metadata {

@@ -1,8 +1,12 @@
-//! TIFF, PNG and PNM pictures, a row at a time, in memory that does not grow with their length.
+//! Pictures, arrays and tables, a row at a time, in memory that does not grow with their length.
 
+mod array;
+mod container;
 mod contents;
+mod file;
 mod icc;
 mod metadata;
+mod numbers;
 mod page;
 mod png;
 mod pnm;
@@ -10,12 +14,15 @@ mod reader;
 mod samples;
 mod section;
 mod shape;
+mod table;
 #[cfg(test)]
 mod tests;
 mod tiff;
 mod writer;
 
+pub(super) use file::{FilePart, PictureFile};
 pub use metadata::Resolution;
+pub(super) use page::FourthSample;
 pub use reader::PictureReader;
 pub use shape::PictureShape;
 pub use writer::PictureWriter;

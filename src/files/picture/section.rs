@@ -75,3 +75,8 @@ impl Seek for Section {
 pub fn invalid(reason: impl Into<String>) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, reason.into())
 }
+
+/// The error for a file that ends too soon. The detail follows "the file is cut short:".
+pub fn cut_short(detail: String) -> io::Error {
+    io::Error::new(io::ErrorKind::UnexpectedEof, detail)
+}

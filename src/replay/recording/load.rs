@@ -2,6 +2,7 @@
 
 use super::reader::Recording;
 use crate::error::{Error, Result};
+use crate::files::ReadingKeys;
 use crate::line::LayoutOverride;
 use crate::plan::{ColourCorrection, Plan, Prepared};
 use crate::replay::keys::Replay;
@@ -47,6 +48,14 @@ pub fn load(replay: &Replay) -> Result<RawCapture> {
 
 /// A recording carries what these keys say of a picture file.
 fn check_picture_keys(replay: &Replay) -> Result<()> {
+    // A recording that was cut short is always salvaged.
+    let reading = ReadingKeys { salvage: false, ..replay.reading.clone() };
+    if reading != ReadingKeys::default() || !replay.more_raw.is_empty() {
+        return Err(Error::invalid(
+            "a recording describes itself and is read alone; leave out other inputs, and width, \
+             colours and the like",
+        ));
+    }
     // Release 0.1 took these two, so the rigs that have them must still open.
     let idle = [("sensor", replay.sensor.is_some()), ("optical-dpi", replay.optical_dpi.is_some())];
     for (key, _) in idle.into_iter().filter(|&(_, is_given)| is_given) {

@@ -1,6 +1,7 @@
 //! A rig's keys as they are written, each checked on its own.
 
 mod motion;
+mod paths;
 mod platen;
 mod table;
 

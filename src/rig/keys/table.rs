@@ -1,17 +1,22 @@
 //! The keys of a rig's own table.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
 use super::motion::MotionKeys;
+use super::paths::Paths;
 use super::platen::{LampKeys, PlatenKeys, Strip};
 use crate::camera::CalibrationPolicy;
 use crate::drivers::serial::{Baud, ClockHz};
 use crate::error::Result;
-use crate::files::Node;
-use crate::line::{Dpi, LayoutOverride, Millimetres, PixelSpan, Positive, Reflectance, RowDelay};
+use crate::files::{
+    ColourArrangement, ColourOrder, InputEncoding, InputRange, Node, ReadingKeys, SampleType,
+};
+use crate::line::{
+    Dpi, LayoutOverride, Millimetres, Mosaic, PixelSpan, Positive, Reflectance, RowDelay,
+};
 use crate::plan::ColourCorrection;
 use crate::simulator::Simulation;
 
@@ -48,6 +53,9 @@ impl BoardKind {
             "usb-id" | "sample-phase" | "lamp" => &[Usb, Simulated],
             "simulation" => &[Simulated],
             "raw" | "dark" | "white" | "bits" | "lines-per-inch" => &[Replay],
+            "width" | "sample-type" | "skip-bytes" | "line-header-bytes" | "line-trailer-bytes"
+            | "array" | "colours" | "order" | "mosaic" | "infrared" | "input-encoding"
+            | "input-range" | "salvage" => &[Replay],
             "port" | "profile" | "baud" | "clock-hz" | "saturation-counts" => &[Serial],
             "address" | "features" => &[Genicam],
             _ => &[Usb, Simulated, Serial, Genicam],
@@ -97,11 +105,25 @@ pub struct RigKeys {
     pub clock_hz: Option<ClockHz>,
     pub saturation_counts: Option<u32>,
 
-    pub raw: Option<PathBuf>,
+    pub raw: Option<Paths>,
     pub dark: Option<PathBuf>,
     pub white: Option<PathBuf>,
     pub bits: Option<u8>,
     pub lines_per_inch: Option<Dpi>,
+    width: Option<usize>,
+    sample_type: Option<SampleType>,
+    skip_bytes: Option<u64>,
+    line_header_bytes: Option<u64>,
+    line_trailer_bytes: Option<u64>,
+    array: Option<String>,
+    colours: Option<ColourArrangement>,
+    order: Option<ColourOrder>,
+    mosaic: Option<Mosaic>,
+    infrared: Option<PathBuf>,
+    input_encoding: Option<InputEncoding>,
+    input_range: Option<InputRange>,
+    #[serde(default)]
+    salvage: bool,
 
     pub motion: Option<MotionKeys>,
     #[serde(default)]
@@ -128,6 +150,25 @@ impl RigKeys {
         }
         keys.colour.check().map_err(|cause| table.error_at("colour", cause))?;
         Ok(keys)
+    }
+
+    /// The keys that say how a replay rig's files are read. Paths are taken from `folder`.
+    pub fn reading(&self, folder: &Path) -> ReadingKeys {
+        ReadingKeys {
+            width: self.width,
+            sample_type: self.sample_type,
+            skip_bytes: self.skip_bytes.unwrap_or(0),
+            line_header_bytes: self.line_header_bytes.unwrap_or(0),
+            line_trailer_bytes: self.line_trailer_bytes.unwrap_or(0),
+            array: self.array.clone(),
+            colours: self.colours,
+            order: self.order.clone(),
+            mosaic: self.mosaic,
+            infrared: self.infrared.as_ref().map(|path| folder.join(path)),
+            input_encoding: self.input_encoding,
+            input_range: self.input_range,
+            salvage: self.salvage,
+        }
     }
 
     /// The keys of the rig's own bed.

@@ -3,6 +3,7 @@
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
+use sane_ccdscan::internals::files::files_of;
 use sane_ccdscan::internals::replay::Replay;
 use sane_ccdscan::{Error, Result};
 
@@ -10,8 +11,9 @@ use sane_ccdscan::{Error, Result};
 pub fn refuse_overwriting(output: &Path, replay: &Replay) -> Result<()> {
     let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
     let Some(target) = identity(output) else { return Ok(()) };
-    let mut inputs =
-        [Some(&replay.raw), replay.dark.as_ref(), replay.white.as_ref()].into_iter().flatten();
+    let others = [&replay.dark, &replay.white, &replay.reading.infrared];
+    let named = replay.raw_paths().into_iter().chain(others.into_iter().flatten().cloned());
+    let mut inputs = named.filter_map(|path| files_of(&path, &[]).ok()).flat_map(|it| it.files);
     match inputs.find(|input| identity(input) == Some(target)) {
         Some(input) => Err(Error::invalid(format!(
             "{}: this would overwrite the input {}; choose another output",

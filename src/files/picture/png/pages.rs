@@ -8,9 +8,8 @@ use flate2::bufread::ZlibDecoder;
 use super::METRES_PER_INCH;
 use super::reader::Reader;
 use crate::files::picture::metadata::Metadata;
-use crate::files::picture::page::{Decoder, Page, Pages};
+use crate::files::picture::page::{FourthSample, Page, Pages};
 use crate::files::picture::section::Section;
-use crate::files::picture::shape::too_short_for;
 use crate::files::picture::{icc, tiff};
 
 const SIGNATURE: [u8; 8] = *b"\x89PNG\r\n\x1a\n";
@@ -23,12 +22,13 @@ const LINEAR_TRANSFER: u8 = 8;
 
 pub struct PngPages {
     file: Section,
+    fourth: FourthSample,
     end: u64,
 }
 
 impl PngPages {
-    pub fn new(file: Section) -> Self {
-        Self { file, end: 0 }
+    pub fn new(file: Section, fourth: FourthSample) -> Self {
+        Self { file, fourth, end: 0 }
     }
 }
 
@@ -40,10 +40,12 @@ impl Pages for PngPages {
         if self.end > 0 && !is_png {
             return Ok(None);
         }
-        let reader = Reader::open(&rest)?;
-        let (length, metadata) = read_chunks(&rest).map_err(|_| too_short_for(reader.shape()))?;
-        self.end += length;
-        Ok(Some(Page::readable(reader, metadata)))
+        let reader = Reader::open(&rest, self.fourth)?;
+        let mut metadata = Metadata::default();
+        let length = read_chunks(&rest, &mut metadata).ok();
+        self.end += length.unwrap_or(rest.len());
+        let is_cut_short = length.is_none() || !reader.could_fit;
+        Ok(Some(Page { is_cut_short, ..Page::readable(reader, metadata) }))
     }
 
     fn end(&self) -> u64 {
@@ -51,10 +53,10 @@ impl Pages for PngPages {
     }
 }
 
-/// The length of the PNG at the start of `file`, and its tags. Fails if it has no last chunk.
-fn read_chunks(file: &Section) -> io::Result<(u64, Metadata)> {
-    let (mut offset, mut metadata) = (SIGNATURE.len() as u64, Metadata::default());
-    let mut encoding_rank = None;
+/// The length of the PNG at the start of `file`, whose tags go to `metadata`. Fails if it has no
+/// last chunk.
+fn read_chunks(file: &Section, metadata: &mut Metadata) -> io::Result<u64> {
+    let (mut offset, mut encoding_rank) = (SIGNATURE.len() as u64, None);
     loop {
         let mut head = [[0; 4]; 2];
         file.read_exact_at(head.as_flattened_mut(), offset)?;
@@ -62,13 +64,13 @@ fn read_chunks(file: &Section) -> io::Result<(u64, Metadata)> {
         let data = file.part(offset, length + CHUNK_FRAME_BYTES)?.part(8, length)?;
         offset += length + CHUNK_FRAME_BYTES;
         if name == b"IEND" {
-            return Ok((offset, metadata));
+            return Ok(offset);
         }
         let rank = ENCODING_CHUNKS.iter().position(|&other| other == name);
         if rank.is_none() || rank > encoding_rank {
             encoding_rank = encoding_rank.max(rank);
             // A tag that is too short counts as absent, since the samples can be read without it.
-            let _ = read_tag(name, data, &mut metadata);
+            let _ = read_tag(name, data, metadata);
         }
     }
 }

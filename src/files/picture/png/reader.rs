@@ -2,10 +2,10 @@
 
 use std::io::{self, BufReader};
 
-use crate::files::picture::page::{Decoder, Opacity};
+use crate::files::picture::page::{Decoder, FourthSample, Opacity};
 use crate::files::picture::samples::{DEFLATE_RATIO, Packing, is_grey, scale};
 use crate::files::picture::section::{Section, invalid};
-use crate::files::picture::shape::{PictureShape, too_short_for};
+use crate::files::picture::shape::PictureShape;
 
 /// The pixels of one pass: the first column and row, and the steps between them.
 #[derive(Clone, Copy)]
@@ -40,6 +40,8 @@ struct Pass {
 
 pub struct Reader {
     shape: PictureShape,
+    /// The file is long enough for that shape, at the best that Deflate can do.
+    pub could_fit: bool,
     /// Samples a pixel, with alpha.
     stored: usize,
     passes: Vec<Pass>,
@@ -63,7 +65,7 @@ fn decoder(file: &Section) -> png::Decoder<BufReader<Section>> {
 }
 
 impl Reader {
-    pub fn open(file: &Section) -> io::Result<Self> {
+    pub fn open(file: &Section, fourth: FourthSample) -> io::Result<Self> {
         let header = decoder(file).read_header_info().map_err(damaged)?.clone();
         let mut shape = PictureShape::checked(
             header.width.into(),
@@ -72,8 +74,9 @@ impl Reader {
             header.bit_depth as u32,
         )?;
         let bytes = header.raw_row_length() as u64 * shape.height as u64;
-        if bytes / DEFLATE_RATIO > file.len() {
-            return Err(too_short_for(shape));
+        let could_fit = bytes / DEFLATE_RATIO <= file.len();
+        if header.color_type == png::ColorType::Rgba && fourth.is_kept(true) {
+            shape.channels = 4;
         }
 
         let mut passes = Vec::new();
@@ -92,7 +95,7 @@ impl Reader {
             shape.channels = 3;
         }
         let stored = passes[0].stream.output_color_type().0.samples();
-        Ok(Self { shape, stored, passes, samples: Vec::new(), spare: Vec::new() })
+        Ok(Self { shape, could_fit, stored, passes, samples: Vec::new(), spare: Vec::new() })
     }
 }
 
@@ -123,7 +126,7 @@ impl Decoder for Reader {
                 for (pixel, samples) in pixels.zip(self.samples.chunks_exact(self.stored)) {
                     pixel.copy_from_slice(&samples[..channels]);
                 }
-                if self.stored.is_multiple_of(2) {
+                if self.stored.is_multiple_of(2) && self.stored > channels {
                     let alpha = self.samples.iter().skip(self.stored - 1).step_by(self.stored);
                     opacity = opacity.max(Opacity::of(alpha, packing.largest()));
                 }

@@ -6,12 +6,13 @@ use super::header::Header;
 use super::reader::{Raster, Reader};
 use super::words::{LONGEST_WORD, Words};
 use crate::files::picture::metadata::Metadata;
-use crate::files::picture::page::{Page, Pages};
+use crate::files::picture::page::{FourthSample, Page, Pages};
 use crate::files::picture::section::{Section, invalid};
-use crate::files::picture::shape::{PictureShape, too_short_for};
+use crate::files::picture::shape::PictureShape;
 
 pub struct PnmPages {
     file: Section,
+    fourth: FourthSample,
     end: u64,
     /// The samples of a plain picture that starts at `end`. Only reading them shows where they end,
     /// so that waits until the next page is wanted.
@@ -19,8 +20,8 @@ pub struct PnmPages {
 }
 
 impl PnmPages {
-    pub fn new(file: Section) -> Self {
-        Self { file, end: 0, words_to_skip: 0 }
+    pub fn new(file: Section, fourth: FourthSample) -> Self {
+        Self { file, fourth, end: 0, words_to_skip: 0 }
     }
 
     fn skip_plain_samples(&mut self) -> io::Result<()> {
@@ -44,31 +45,32 @@ impl Pages for PnmPages {
             return Ok(None);
         }
         let mut words = Words::of_header(&rest);
-        let header = Header::read(&mut words)?;
+        let mut header = Header::read(&mut words)?;
+        if header.stored == 4 && self.fourth.is_kept(header.has_alpha) {
+            header.shape.channels = 4;
+        }
         self.end += words.position()?;
         let (rest, shape) = (self.file.rest(self.end)?, header.shape);
         let row_samples = shape.width * header.stored;
-        let raster = if header.is_plain {
+        let (raster, is_cut_short) = if header.is_plain {
             self.words_to_skip = row_samples as u64 * shape.height as u64;
-            if rest.len() < 2 * self.words_to_skip {
-                return Err(too_short_for(shape));
-            }
-            Raster::Text(Words::of_samples(&rest))
+            (Raster::Text(Words::of_samples(&rest)), rest.len() < 2 * self.words_to_skip)
         } else {
             let bytes = header.packing().bytes(row_samples) as u64 * shape.height as u64;
-            let start = binary_start(&rest, bytes).map_err(|_| too_short_for(shape))?;
-            let raster = rest.part(start, bytes).map_err(|_| too_short_for(shape))?;
-            self.end += start + bytes;
+            let start = binary_start(&rest, bytes)?;
+            let raster = rest.part(start, bytes.min(rest.len() - start))?;
+            self.end += start + raster.len();
             if is_first {
                 check_excess(&self.file.rest(self.end)?, shape)?;
             }
-            Raster::Binary(raster)
+            let is_cut_short = raster.len() < bytes;
+            (Raster::Binary(raster), is_cut_short)
         };
         let mut metadata = Metadata::default();
         if header.stored > shape.channels && !header.has_alpha {
             metadata.note_extra_samples(header.stored, shape.channels);
         }
-        Ok(Some(Page::readable(Reader::new(header, raster), metadata)))
+        Ok(Some(Page { is_cut_short, ..Page::readable(Reader::new(header, raster), metadata) }))
     }
 
     fn end(&self) -> u64 {

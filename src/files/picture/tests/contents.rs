@@ -82,12 +82,6 @@ fn a_page_of_another_kind_is_named_and_the_others_are_joined() {
 }
 
 #[test]
-fn three_equal_grey_pages_may_be_colours() {
-    let sample = Sample::new(1, 255);
-    assert_names(&sample.tiff("plain.tif plain.tif"), "if they are red, green and blue");
-}
-
-#[test]
 fn a_thumbnail_is_never_taken_for_the_picture() {
     let sample = Sample::new(3, 65535);
     let both = format!("{TIFF} clean.pnm > full; pamscale 0.2 clean.pnm | {TIFF} > small");
@@ -145,17 +139,19 @@ fn pages_that_lead_round_in_a_circle_are_refused() {
 }
 
 #[test]
-fn a_later_page_that_is_cut_short_is_named() {
+fn a_later_page_that_is_cut_short_is_refused() {
     let sample = Sample::new(3, 65535);
-    let rows = &sample.expected[..34 * WIDTH * 3];
     for (store, join) in [
         (TIFF, "tiffcp a b c d all"),
         ("cat", "cat a b c d > all"),
         ("pamtopng", "cat a b c d > all"),
     ] {
         let path = in_blocks(&sample, store, &format!("{join}; head -c -300 all > out"));
-        assert!(read(&path).unwrap() == rows, "{store}");
-        assert_names(&path, "what follows page 3 is cut short");
+        let message = read(&path).unwrap_err().to_string();
+        assert!(
+            message.contains("cut short") && message.contains("--salvage"),
+            "{store}: {message}"
+        );
     }
 }
 

@@ -8,7 +8,7 @@ use super::directory::{Directory, List, TiffFile, damaged};
 use super::metadata;
 use super::reader::Reader;
 use super::structure::Structure;
-use crate::files::picture::page::{Decoder, Page, Pages};
+use crate::files::picture::page::{Decoder, FourthSample, Page, Pages};
 use crate::files::picture::section::Section;
 
 /// The pairs of tags that give the offsets and lengths of samples. The last is a JPEG thumbnail's.
@@ -20,6 +20,7 @@ const DATA_TAGS: [(Tag, Tag); 3] = [
 
 pub struct TiffPages {
     file: TiffFile,
+    fourth: FourthSample,
     /// The offset of the chain's next directory, or 0 after the last.
     next: u64,
     /// The chain's latest directory.
@@ -34,12 +35,12 @@ struct Parent {
 }
 
 impl TiffPages {
-    pub fn open(bytes: Section) -> io::Result<Self> {
+    pub fn open(bytes: Section, fourth: FourthSample) -> io::Result<Self> {
         let (file, first) = TiffFile::open(bytes)?;
         if has_loop(&file, first) {
             return Err(damaged("its pages lead round in a circle"));
         }
-        Ok(Self { file, next: first, parent: None, end: 0 })
+        Ok(Self { file, fourth, next: first, parent: None, end: 0 })
     }
 }
 
@@ -65,14 +66,14 @@ impl Pages for TiffPages {
             let directory = self.file.directory(parent.children.get(parent.visited)?)?;
             parent.visited += 1;
             self.end = self.end.max(end_of(&directory));
-            return page(&directory, Some(&parent.directory)).map(Some);
+            return page(&directory, Some(&parent.directory), self.fourth).map(Some);
         }
         if self.next == 0 {
             return Ok(None);
         }
         let directory = self.file.directory(self.next)?;
         (self.next, self.end) = (directory.next, self.end.max(end_of(&directory)));
-        let page = page(&directory, None)?;
+        let page = page(&directory, None, self.fourth)?;
         self.parent =
             Some(Parent { children: directory.list(Tag::SubIfd)?, directory, visited: 0 });
         Ok(Some(page))
@@ -83,15 +84,21 @@ impl Pages for TiffPages {
     }
 }
 
-fn page(directory: &Directory, parent: Option<&Directory>) -> io::Result<Page> {
+fn page(
+    directory: &Directory,
+    parent: Option<&Directory>,
+    fourth: FourthSample,
+) -> io::Result<Page> {
     let number = |tag| directory.number(tag).map(Option::unwrap_or_default);
     let size = [number(Tag::ImageWidth)?, number(Tag::ImageLength)?];
     let is_thumbnail = number(Tag::NewSubfileType)? & 1 == 1 || number(Tag::SubfileType)? == 2;
     let mut metadata = metadata::read(directory, parent);
-    let decoder = Structure::read(directory, size, &mut metadata).map(|structure| {
+    let structure = Structure::read(directory, size, fourth, &mut metadata);
+    let is_cut_short = structure.as_ref().is_ok_and(|structure| structure.is_cut_short);
+    let decoder = structure.map(|structure| {
         Box::new(Reader::new(directory.file.bytes.clone(), structure)) as Box<dyn Decoder>
     });
-    Ok(Page { size, is_thumbnail, metadata, decoder })
+    Ok(Page { size, is_thumbnail, is_cut_short, metadata, decoder })
 }
 
 /// The offset of the first byte beyond all that belongs to a page, readable or not.

@@ -7,6 +7,7 @@ use tiff::tags::Tag;
 use super::compression::Compression;
 use super::directory::{Directory, List, damaged};
 use crate::files::picture::metadata::Metadata;
+use crate::files::picture::page::FourthSample;
 use crate::files::picture::samples::{Packing, is_grey};
 use crate::files::picture::section::{Section, invalid};
 use crate::files::picture::shape::{PictureShape, too_short_for};
@@ -38,6 +39,7 @@ pub struct Structure {
     pub across: usize,
     /// Which of a pixel's samples is alpha.
     pub alpha: Option<usize>,
+    pub is_cut_short: bool,
     /// The planes that are read. Interleaved samples make one.
     planes: Vec<Plane>,
 }
@@ -58,6 +60,7 @@ pub struct Chunk {
     /// The first pixel of a row that it holds.
     pub left: usize,
     pub bytes: Section,
+    is_cut_short: bool,
 }
 
 fn unsupported(what: &str) -> io::Error {
@@ -117,17 +120,18 @@ impl Structure {
     pub fn read(
         directory: &Directory,
         [width, height]: [u64; 2],
+        fourth: FourthSample,
         metadata: &mut Metadata,
     ) -> io::Result<Self> {
         let tags = Tags(directory);
         let packing = tags.packing()?;
         let compression = Compression::from_tag(tags.number(Tag::Compression, 1)?)?;
-        let (colours, used) = tags.colours(packing)?;
+        let (colours, mut used) = tags.colours(packing)?;
         let channels = match &colours {
             Colours::Palette(palette) if !is_grey(palette) => 3,
             _ => used,
         };
-        let shape = PictureShape::checked(width, height, channels, packing.bits)?;
+        let mut shape = PictureShape::checked(width, height, channels, packing.bits)?;
         let stored = tags.number(Tag::SamplesPerPixel, 1)? as usize;
         // Grey with several extra samples may well be colour with a wrong tag.
         if !(used..=MOST_SAMPLES).contains(&stored) || used == 1 && stored > 2 {
@@ -135,7 +139,10 @@ impl Structure {
         }
         let is_alpha = |&kind: &u64| kind == 1 || kind == 2;
         let alpha = tags.per_sample(Tag::ExtraSamples)?.iter().position(is_alpha);
-        let alpha = alpha.map(|extra| used + extra).filter(|&sample| sample < stored);
+        let mut alpha = alpha.map(|extra| used + extra).filter(|&sample| sample < stored);
+        if used == 3 && stored > 3 && fourth.is_kept(alpha == Some(3)) {
+            (used, shape.channels, alpha) = (4, 4, alpha.filter(|&sample| sample > 3));
+        }
         if stored > used + usize::from(alpha.is_some()) {
             metadata.note_extra_samples(stored, used);
         }
@@ -165,7 +172,7 @@ impl Structure {
         let per_plane = across as u64 * shape.height.div_ceil(chunk_rows) as u64;
         let chunks = per_plane * if is_planar { stored as u64 } else { 1 };
         if offsets.len().min(lengths.len()) < chunks {
-            return Err(too_short_for(shape));
+            return Err(too_short_for([width.into(), height.into()]));
         } else if offsets.len() > chunks {
             return Err(damaged("it has more strips or tiles than its size calls for"));
         }
@@ -187,9 +194,10 @@ impl Structure {
             chunk_rows,
             across,
             alpha,
+            is_cut_short: false,
             planes: planes.into_iter().map(plane).collect(),
         };
-        structure.check_chunks(&directory.file.bytes).map_err(|_| too_short_for(shape))?;
+        structure.is_cut_short = structure.check_chunks(&directory.file.bytes).is_err();
         Ok(structure)
     }
 
@@ -199,7 +207,8 @@ impl Structure {
             let bytes =
                 self.chunk_rows.min(self.shape.height - top) as u64 * self.chunk_row_bytes();
             let least = bytes / self.compression.best_ratio();
-            if self.chunks_of_row(file, top)?.iter().any(|chunk| chunk.bytes.len() < least) {
+            let is_short = |chunk: &Chunk| chunk.is_cut_short || chunk.bytes.len() < least;
+            if self.chunks_of_row(file, top)?.iter().any(is_short) {
                 return Err(io::ErrorKind::UnexpectedEof.into());
             }
         }
@@ -221,8 +230,14 @@ impl Structure {
         for plane in &mut self.planes {
             let first = plane.first_chunk + (y / self.chunk_rows) as u64 * self.across as u64;
             for (column, index) in (0..self.across).zip(first..) {
-                let bytes = file.part(plane.offsets.get(index)?, plane.lengths.get(index)?)?;
-                chunks.push(Chunk { sample: plane.sample, left: column * self.chunk_width, bytes });
+                let (rest, length) =
+                    (file.rest(plane.offsets.get(index)?)?, plane.lengths.get(index)?);
+                chunks.push(Chunk {
+                    sample: plane.sample,
+                    left: column * self.chunk_width,
+                    bytes: rest.part(0, length.min(rest.len()))?,
+                    is_cut_short: length > rest.len(),
+                });
             }
         }
         Ok(chunks)

@@ -14,10 +14,12 @@ use sane_ccdscan::internals::{ScanShape, Scanner};
 use sane_ccdscan::{Error, Result};
 use serde_json::json;
 
+use super::reading::ReadingFlags;
 use crate::commands::overwrite::refuse_overwriting;
 use crate::flags::{Common, checked, numbers};
 use crate::interrupt;
 use crate::scan_flags::ScanFlags;
+use crate::standard_input::SpooledInput;
 use crate::terminal::{Progress, remark, say_json};
 
 /// Corrects a recording, or any line CCD's raw picture, with no configuration
@@ -33,8 +35,9 @@ Examples:
   ccdscan process raw.pgm --active 12,267 --shielded 268,283 --encoding Linear -o out.png
   ccdscan process raw.tif --optical-dpi 1200 --resolution 300 --row-delay=-16 -o small.tif")]
 pub struct Process {
-    /// The raw picture or the recording
-    raw: PathBuf,
+    /// The capture or the recording; several files or a folder are joined, and - is standard input
+    #[arg(required = true)]
+    raw: Vec<PathBuf>,
     /// The picture to write; .tif, .png or .pnm chooses its format
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -68,6 +71,8 @@ pub struct Process {
     /// Show the lines as the sensor gave them: no black, shading, row delay or matrix
     #[arg(long, conflicts_with_all = ["dark", "white", "row_delay", "matrix"])]
     uncorrected: bool,
+    #[command(flatten)]
+    reading: ReadingFlags,
     #[command(flatten)]
     layout: LayoutFlags,
     #[command(flatten)]
@@ -116,9 +121,11 @@ fn span(text: &str) -> std::result::Result<PixelSpan, String> {
 
 impl Process {
     pub fn run(self, common: &Common) -> Result<()> {
-        let replay = self.replay()?;
+        let mut replay = self.replay()?;
         refuse_overwriting(&self.output, &replay)?;
         let stop = interrupt::stop()?;
+        let inputs = std::iter::once(&mut replay.raw).chain(&mut replay.more_raw);
+        let _spooled = SpooledInput::replace_dash(inputs, &stop)?;
         let progress = Progress::spinner(common, "Measuring");
         let mut player = Player::open(&replay, &stop)?;
         drop(progress);
@@ -164,7 +171,9 @@ impl Process {
         };
         colour.check()?;
         Ok(Replay {
-            raw: self.raw.clone(),
+            raw: self.raw[0].clone(),
+            more_raw: self.raw[1..].to_vec(),
+            reading: self.reading.keys(),
             dark: self.dark.clone(),
             white: self.white.clone(),
             bits: self.bits,

@@ -1,5 +1,6 @@
 //! `ccdscan process`.
 
 mod command;
+mod reading;
 
 pub use command::Process;

@@ -1,0 +1,152 @@
+//! One file of any format, looked over once so that its rows can be read any number of times.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use super::container::Container;
+use super::contents::{Contents, PageRun};
+use super::metadata::Metadata;
+use super::numbers::NumberSurvey;
+use super::page::FourthSample;
+use super::reader::{PictureReader, read_error};
+use super::section::Section;
+use crate::error::{Error, Result};
+use crate::files::open_file;
+use crate::files::reading_keys::ReadingKeys;
+use crate::stop::Stop;
+
+/// The pictures that a file can hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FilePart {
+    Picture,
+    /// Grey pages of the size of a colour picture before them.
+    Infrared,
+}
+
+/// It is not kept open, since a capture may have more files than a process may open.
+pub struct PictureFile {
+    pub path: PathBuf,
+    container: Container,
+    fourth: FourthSample,
+    contents: Contents,
+    /// The length and the time of the last change.
+    version: (u64, Option<SystemTime>),
+    /// Of all its samples that are not stored as counts.
+    pub numbers: Option<NumberSurvey>,
+}
+
+fn open_section(path: &Path) -> Result<(Section, (u64, Option<SystemTime>))> {
+    let file = open_file(path)?;
+    let changed = file.metadata().and_then(|metadata| metadata.modified()).ok();
+    let section = Section::whole(file).map_err(|cause| read_error(path, &cause))?;
+    let length = section.len();
+    Ok((section, (length, changed)))
+}
+
+impl PictureReader {
+    /// Opens the grey or RGB picture of a file that describes itself.
+    pub fn open(path: &Path) -> Result<Self> {
+        let (keys, stop) = (ReadingKeys::default(), Stop::default());
+        PictureFile::open(path, &keys, FourthSample::LeftOut, &stop)?.rows(FilePart::Picture, &stop)
+    }
+}
+
+impl PictureFile {
+    /// Opens a file by its contents. One that is too short for the picture in its header, or that
+    /// holds a NaN, is refused here, before any row is used.
+    pub fn open(
+        path: &Path,
+        keys: &ReadingKeys,
+        fourth: FourthSample,
+        stop: &Stop,
+    ) -> Result<Self> {
+        let (bytes, version) = open_section(path)?;
+        let survey = |container: Container| {
+            let mut pages = container.pages(&bytes, fourth, stop)?;
+            let contents = Contents::survey(&bytes, pages.as_mut(), keys.salvage, fourth, stop)?;
+            io::Result::Ok((container, contents))
+        };
+        let signed = Container::by_signature(&bytes, keys, stop)
+            .and_then(|container| container.map(survey).transpose());
+        let found = match signed {
+            Ok(Some(found)) => Ok(found),
+            // The user may be stepping over the header of a file that is beyond repair.
+            Err(cause) if keys.skip_bytes == 0 => Err(cause),
+            _ => Container::without_signature(&bytes, path, keys, stop).and_then(survey),
+        };
+        stop.check()?;
+        let (container, contents) = found.map_err(|cause| read_error(path, &cause))?;
+        let mut file =
+            Self { path: path.to_owned(), container, fourth, contents, version, numbers: None };
+        if file.contents.is_cut_short {
+            file.keep_whole_rows(stop)?;
+        }
+        for part in [FilePart::Picture, FilePart::Infrared] {
+            if let Some(full_scale) = file.run(part).and_then(|run| run.full_scale) {
+                let mut survey = file.numbers.unwrap_or(NumberSurvey::new(full_scale));
+                file.rows(part, stop)?.survey_numbers(&mut survey, stop)?;
+                file.numbers = Some(survey);
+            }
+        }
+        Ok(file)
+    }
+
+    /// Ends the picture at the first row of its last page that cannot be read.
+    fn keep_whole_rows(&mut self, stop: &Stop) -> Result<()> {
+        let rows = self.rows(FilePart::Picture, stop)?.count_whole_rows(stop)?;
+        if rows == 0 {
+            let message = "the file is cut short, and --salvage finds no whole line in it";
+            return Err(Error::invalid(message).within(self.path.display()));
+        }
+        self.contents.keep_rows(rows);
+        Ok(())
+    }
+
+    pub fn run(&self, part: FilePart) -> Option<&PageRun> {
+        match part {
+            FilePart::Picture => Some(&self.contents.picture),
+            FilePart::Infrared => self.contents.infrared.as_ref(),
+        }
+    }
+
+    pub fn picture(&self) -> &PageRun {
+        &self.contents.picture
+    }
+
+    pub fn metadata(&self) -> &Metadata {
+        &self.contents.metadata
+    }
+
+    pub fn is_bare(&self) -> bool {
+        matches!(self.container, Container::Bare(_))
+    }
+
+    /// Starts to read a part that the file has.
+    pub fn rows(&self, part: FilePart, stop: &Stop) -> Result<PictureReader> {
+        let (bytes, version) = open_section(&self.path)?;
+        let open = || {
+            let pages = || self.container.pages(&bytes, self.fourth, stop);
+            let mut run = self.run(part).cloned();
+            if version != self.version {
+                // A picture may be replaced between scans by another of its size. Of the other
+                // formats, too much was learnt from the file that is gone.
+                let is_picture =
+                    matches!(self.container, Container::Tiff | Container::Png | Container::Pnm);
+                let now = Contents::survey(&bytes, pages()?.as_mut(), false, self.fourth, stop)?;
+                let now = if part == FilePart::Picture { Some(now.picture) } else { now.infrared };
+                run = now.filter(|now| {
+                    is_picture
+                        && now.full_scale.is_none()
+                        && run.is_some_and(|run| run.shape == now.shape)
+                });
+            }
+            run.map(|run| PictureReader::new(&self.path, pages()?, run, self.metadata()))
+                .transpose()
+        };
+        open().map_err(|cause| read_error(&self.path, &cause))?.ok_or_else(|| {
+            let message = "the picture has changed its size or its values since it was opened";
+            Error::io(format!("{message}; open it again")).within(self.path.display())
+        })
+    }
+}

@@ -1,0 +1,203 @@
+//! Which of a text's numbers are samples, found by reading all of it once.
+
+use std::io;
+
+use super::dialect::{Separator, number};
+use super::text_lines::TextLines;
+use crate::files::picture::metadata::Metadata;
+use crate::files::picture::section::{Section, invalid};
+use crate::files::picture::shape::{PictureShape, whole_lines};
+use crate::files::reading_keys::ReadingKeys;
+use crate::stop::Stop;
+
+/// A first column whose heading starts like one of these holds no samples.
+const LABEL_HEADINGS: [&str; 8] = ["time", "date", "index", "line", "row", "frame", "scan", "wave"];
+
+#[derive(Clone, Debug)]
+pub struct TableLayout {
+    pub separator: Separator,
+    /// The number of the first line that holds samples.
+    pub first_line: u64,
+    /// Cells at the start of each line that only say which line or pixel it is.
+    pub labels: usize,
+    pub shape: PictureShape,
+    /// Some number has a decimal point or an exponent.
+    pub has_floats: bool,
+    pub metadata: Metadata,
+}
+
+impl TableLayout {
+    /// Gives `None` for a text with no line of numbers.
+    pub fn survey(file: &Section, keys: &ReadingKeys, stop: &Stop) -> io::Result<Option<Self>> {
+        let mut lines = TextLines::open(file)?;
+        let (mut title, mut table, mut metadata) = (None, None::<Table>, Metadata::default());
+        let mut footer = None;
+        while let Some(line) = lines.next()? {
+            stop.check().map_err(io::Error::other)?;
+            if table.is_none() {
+                table = Table::starting_with(&line, lines.number, title.as_ref())?;
+            }
+            let Some(table) = &mut table else {
+                title = Some((lines.number, line));
+                continue;
+            };
+            match (table.add(&line, lines.number), footer.take()) {
+                (Ok(()), None) => {}
+                (Ok(()), Some((_, fault))) => return Err(fault),
+                (Err(fault), earlier) if is_prose(&line) => {
+                    footer = earlier.or(Some((lines.number, fault)));
+                }
+                (Err(fault), _) if !table.is_start_of_row(&line) => return Err(fault),
+                (Err(fault), _) => {
+                    if lines.next()?.is_some() {
+                        return Err(fault);
+                    } else if !keys.salvage {
+                        return Err(invalid(format!(
+                            "{fault}; if the file was cut short, keep its whole lines with --salvage"
+                        )));
+                    }
+                    metadata.salvaged = Some(format!("{fault}, and is left out"));
+                }
+            }
+        }
+        if let Some((line, _)) = footer {
+            metadata.omissions.push(format!("the text from line {line} on is left out"));
+        }
+        table.map(|table| table.finish(keys, metadata)).transpose()
+    }
+}
+
+/// Whether a line is words, such as a title, and not a damaged line of numbers.
+fn is_prose(line: &str) -> bool {
+    let first = Separator::of(line).cells(line).next().unwrap_or_default();
+    let numbers = Separator::of(line).cells(line).filter_map(number).count();
+    !first.starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter))
+        && number(first).is_none()
+        && numbers <= 2
+}
+
+/// The lines of numbers so far.
+struct Table {
+    separator: Separator,
+    first_line: u64,
+    columns: usize,
+    /// The first column is headed, or written, as labels are.
+    has_labels: bool,
+    rows: u64,
+    /// The latest number of the first column, and whether each was above, or below, the one before.
+    latest: Option<f64>,
+    rises: bool,
+    falls: bool,
+    /// In the first column, and in the others.
+    has_floats: [bool; 2],
+}
+
+impl Table {
+    /// Gives `None` if `line` is still part of the title, whose latest line is `above`.
+    fn starting_with(
+        line: &str,
+        first_line: u64,
+        above: Option<&(u64, String)>,
+    ) -> io::Result<Option<Self>> {
+        let separator = Separator::of(line);
+        let cells: Vec<&str> = separator.cells(line).collect();
+        let is_clock_time = |cell: &str| {
+            cell.contains(':') && cell.starts_with(|letter: char| letter.is_ascii_digit())
+        };
+        let is_stamped = cells.len() > 2 && is_clock_time(cells[0]);
+        let samples = &cells[usize::from(is_stamped)..];
+        if samples.is_empty() || samples.iter().any(|cell| number(cell).is_none()) {
+            return Ok(None);
+        }
+        let mut table = Self {
+            separator,
+            first_line,
+            columns: cells.len(),
+            has_labels: is_stamped,
+            rows: 0,
+            latest: None,
+            rises: true,
+            falls: true,
+            has_floats: [false; 2],
+        };
+        let Some((number_above, above)) = above else { return Ok(Some(table)) };
+        let headings: Vec<&str> = separator.cells(above).collect();
+        if headings.len() == cells.len() && cells.len() > 1 {
+            let first = headings[0].to_lowercase();
+            let is_label = |heading: &str| {
+                LABEL_HEADINGS.iter().any(|word| heading.to_lowercase().starts_with(word))
+            };
+            // pandas leaves the heading of its index empty.
+            table.has_labels |=
+                first.is_empty() || first == "t" || is_label(&first) && !is_label(headings[1]);
+            let numbers = headings.iter().filter_map(|cell| number(cell)).count();
+            if numbers > cells.len() / 2 && !table.has_labels {
+                // This is no heading, but a first line of samples with a fault in it.
+                table.add(above, *number_above)?;
+            }
+        }
+        Ok(Some(table))
+    }
+
+    fn add(&mut self, line: &str, line_number: u64) -> io::Result<()> {
+        let (mut columns, mut first, mut has_floats) = (0, None, self.has_floats);
+        for (column, cell) in self.separator.cells(line).enumerate() {
+            columns += 1;
+            if column == 0 && self.has_labels {
+                continue;
+            }
+            let value = number(cell).filter(|&value| (value as f32).is_finite());
+            if value.is_none() {
+                return Err(invalid(format!(
+                    "line {line_number}, column {columns} holds \"{cell:.24}\", which is not a \
+                     finite number"
+                )));
+            }
+            first = first.or(value);
+            has_floats[column.min(1)] |= cell.bytes().any(|byte| b".,eE".contains(&byte));
+        }
+        if columns != self.columns {
+            return Err(invalid(format!(
+                "the table is ragged: line {line_number} has {columns} columns where line {} has {}",
+                self.first_line, self.columns
+            )));
+        }
+        if let Some((before, now)) = self.latest.zip(first) {
+            self.rises &= now > before;
+            self.falls &= now < before;
+        }
+        (self.latest, self.has_floats) = (first, has_floats);
+        self.rows += 1;
+        Ok(())
+    }
+
+    /// Whether a faulty line could be a sound one that was cut short.
+    fn is_start_of_row(&self, line: &str) -> bool {
+        let cells: Vec<&str> = self.separator.cells(line).collect();
+        let is_unfinished = |cell: &&str| cell.ends_with(['-', '+', 'e', 'E']);
+        cells.len() < self.columns
+            || cells.len() == self.columns && cells.last().is_some_and(is_unfinished)
+    }
+
+    fn finish(self, keys: &ReadingKeys, mut metadata: Metadata) -> io::Result<TableLayout> {
+        // Beside one column of samples, a steady rise or fall is the pixel or the wavelength.
+        let is_indexed = self.columns == 2 && self.rows > 2 && (self.rises || self.falls);
+        let labels = usize::from(self.has_labels || is_indexed);
+        let columns = (self.columns - labels) as u64;
+        if labels == 1 && columns > 1 {
+            metadata.omissions.push("its first column holds labels, and is left out".into());
+        }
+        let count = self.rows * columns;
+        let shape = match keys.width {
+            Some(width) if columns == 1 || self.rows == 1 => {
+                let lines = whole_lines(count, width, keys, &mut metadata)?;
+                PictureShape::of_list(width, lines, keys, 16)?
+            }
+            None if columns == 1 => PictureShape::checked(count, 1, 1, 16)?,
+            _ => PictureShape::checked(columns, self.rows, 1, 16)?,
+        };
+        let has_floats = self.has_floats[labels..].contains(&true);
+        let Self { separator, first_line, .. } = self;
+        Ok(TableLayout { separator, first_line, labels, shape, has_floats, metadata })
+    }
+}

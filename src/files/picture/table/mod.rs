@@ -1,0 +1,10 @@
+//! Numbers in text, as spreadsheets, spectrometers and scripts save them.
+
+mod dialect;
+mod layout;
+mod reader;
+mod text_lines;
+
+pub use layout::TableLayout;
+pub use reader::TablePages;
+pub use text_lines::is_text;
