@@ -20,6 +20,9 @@ pub mod files {
         InputRange, NumberKind, PictureShape, PictureWriter, ReadingKeys, Resolution, SampleType,
         file_error, files_of, read_text,
     };
+    pub use crate::files::{
+        PictureTags, Rotation, TiffCompression, ToneCurve, UtcDate, WriteOptions,
+    };
 }
 
 pub mod film {
@@ -43,8 +46,8 @@ pub mod options {
 
 pub mod plan {
     pub use crate::plan::{
-        Capabilities, ColourCorrection, Depth, LineSink, LineSource, Plan, Prepared, Settings,
-        Source, Window,
+        Capabilities, ColourCorrection, Depth, Encoding, LineSink, LineSource, Plan, Prepared,
+        Settings, Source, Window,
     };
 }
 

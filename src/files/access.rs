@@ -83,6 +83,11 @@ impl AtomicFile {
         &self.file
     }
 
+    /// Another file, in the same folder. It has no name, so even a crash does not leave it behind.
+    pub fn scratch(&self) -> io::Result<File> {
+        tempfile::tempfile_in(self.draft.parent().unwrap_or(Path::new(".")))
+    }
+
     /// Gives the file its name, once its contents are on the disk.
     pub fn commit(self) -> Result<()> {
         let Self { file, draft, path } = self;

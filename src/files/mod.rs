@@ -17,6 +17,7 @@ pub use access::{AtomicFile, file_error, open_file};
 pub use capture::{CaptureFiles, CaptureReader, KnownLevels, files_of};
 pub use names::suggest;
 pub use picture::{PictureReader, PictureShape, PictureWriter, Resolution};
+pub use picture::{PictureTags, Rotation, TiffCompression, ToneCurve, UtcDate, WriteOptions};
 pub use reading_keys::{ColourArrangement, ColourOrder, InputEncoding, InputRange, ReadingKeys};
 pub use sample_type::{NumberKind, SampleType};
 pub use text::read_text;

@@ -18,11 +18,13 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod tiff;
-mod writer;
+mod write;
 
 pub(super) use file::{FilePart, PictureFile};
 pub use metadata::Resolution;
 pub(super) use page::FourthSample;
 pub use reader::PictureReader;
 pub use shape::PictureShape;
-pub use writer::PictureWriter;
+pub use write::{
+    PictureTags, PictureWriter, Rotation, TiffCompression, ToneCurve, UtcDate, WriteOptions,
+};

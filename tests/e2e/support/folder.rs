@@ -69,6 +69,8 @@ impl Folder {
             .env("LD_LIBRARY_PATH", self.root())
             .env("XDG_STATE_HOME", self.path("state"))
             .env("LC_ALL", "C.UTF-8")
+            // Pictures are dated, and tests compare their bytes.
+            .env("SOURCE_DATE_EPOCH", "1234567890")
             .env_remove("SANE_DEBUG_CCDSCAN")
             .env_remove("SANE_DEFAULT_DEVICE");
         command

@@ -32,6 +32,7 @@ const FLAGS: [(&str, &[&str]); 9] = [
         &[
             "output dark white bits white-reflectance row-delay sensor optical-dpi lines-per-inch mirror \
              active shielded white-patch taps inverted matrix shift-px scale uncorrected",
+            "rotate compression quality",
             PICTURE,
         ],
     ),

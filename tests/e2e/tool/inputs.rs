@@ -54,7 +54,7 @@ fn what_is_not_used_gets_one_warning_and_changes_no_pixel() {
 fn the_inputs_resolution_is_kept_unless_another_is_stated() {
     let folder = made("pamtotiff -xresolution 2400 -yresolution 1200 plain.pgm > raw.tif");
     let tags = || folder.run("tiffinfo", "out.tif").text();
-    let report = json(&folder.tool("process raw.tif -o out.png --json"));
+    let report = json(&folder.tool("process raw.tif -o out.png --encoding Linear --json"));
     assert_eq!((&report["dpi"], &report["height"]), (&2400.0.into(), &30.into()));
     assert_eq!(folder.tool("process out.png -o out.tif").succeeded().stderr, "");
     assert!(tags().contains("Resolution: 2400, 1200 pixels/inch"), "{}", tags());

@@ -141,7 +141,9 @@ fn what_is_wrong_is_named_and_leaves_no_file() {
     for (arguments, status, cause) in [
         ("absent.tif -o out.tif", 3, "absent.tif: no such file"),
         ("late.pgm -o out.tif", 3, "late.pgm: it has \"x\" where a number belongs"),
-        ("raw.tif -o out.jpg", 3, "end it in .tif, .png or .pnm"),
+        ("raw.tif -o out.gif", 3, "end it in .tif, .png, .jpg"),
+        ("raw.tif -o out.png --quality 80", 3, "only for JPEG"),
+        ("raw.tif -o out.png --rotate 45", 2, "90, 180 or 270"),
         ("raw.tif -o no/out.tif", 3, "no/out.tif: no such file or folder"),
         ("raw.tif -o out.tif --resolution 150", 3, "--resolution needs --optical-dpi"),
         ("raw.tif -o out.tif --row-delay 250", 3, "leaves nothing"),

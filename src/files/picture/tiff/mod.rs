@@ -3,12 +3,10 @@
 
 mod compression;
 mod directory;
-mod header;
 mod metadata;
 mod pages;
 mod reader;
 mod structure;
 
-pub use header::header;
 pub use metadata::exif_orientation;
 pub use pages::TiffPages;

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sane_ccdscan::internals::Stop;
-use sane_ccdscan::internals::files::{PictureShape, PictureWriter, Resolution};
+use sane_ccdscan::internals::files::{PictureShape, Resolution};
 use sane_ccdscan::internals::line::{Dpi, LayoutOverride, PixelSpan, Reflectance, RowDelay};
 use sane_ccdscan::internals::options::Options;
 use sane_ccdscan::internals::plan::ColourCorrection;
@@ -14,6 +14,7 @@ use sane_ccdscan::internals::{ScanShape, Scanner};
 use sane_ccdscan::{Error, Result};
 use serde_json::json;
 
+use super::output_flags::OutputFlags;
 use super::reading::ReadingFlags;
 use crate::commands::overwrite::refuse_overwriting;
 use crate::flags::{Common, checked, numbers};
@@ -38,7 +39,7 @@ pub struct Process {
     /// The capture or the recording; several files or a folder are joined, and - is standard input
     #[arg(required = true)]
     raw: Vec<PathBuf>,
-    /// The picture to write; .tif, .png or .pnm chooses its format
+    /// The picture to write; .tif, .png, .jpg, .pnm, .npy or .csv chooses its format
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Lines taken in the dark
@@ -77,6 +78,8 @@ pub struct Process {
     layout: LayoutFlags,
     #[command(flatten)]
     colour: ColourFlags,
+    #[command(flatten)]
+    output_flags: OutputFlags,
     #[command(flatten)]
     scan: ScanFlags<false>,
 }
@@ -123,6 +126,7 @@ impl Process {
     pub fn run(self, common: &Common) -> Result<()> {
         let mut replay = self.replay()?;
         refuse_overwriting(&self.output, &replay)?;
+        self.output_flags.check(&self.output)?;
         let stop = interrupt::stop()?;
         let inputs = std::iter::once(&mut replay.raw).chain(&mut replay.more_raw);
         let _spooled = SpooledInput::replace_dash(inputs, &stop)?;
@@ -141,7 +145,7 @@ impl Process {
         let resolution = self.choose(&origin, scanner.options_mut())?;
         let canceller = scanner.canceller();
         interrupt::watch(move || canceller.cancel())?;
-        let PictureShape { width, height, channels, bits } =
+        let (PictureShape { width, height, channels, bits }, resolution) =
             self.write(&mut scanner, resolution, &stop, common)?;
 
         let output = self.output.to_string_lossy();
@@ -224,18 +228,21 @@ impl Process {
         resolution: Option<Resolution>,
         stop: &Stop,
         common: &Common,
-    ) -> Result<PictureShape> {
+    ) -> Result<(PictureShape, Option<Resolution>)> {
+        let encoding = scanner.options().settings().encoding;
         let ScanShape { width, height, channels, bits } = scanner.start()?;
         let height = height.expect("a file is never scanned endlessly");
         let shape = PictureShape { width, height, channels, bits };
-        let mut writer = PictureWriter::create(&self.output, shape, resolution)?;
+        let mut writer =
+            self.output_flags.writer(&self.output, shape, resolution, encoding, stop)?;
         let progress = Progress::lines(common, "Correcting", Some(height as u64));
         for row in 0..height {
             stop.check()?;
             writer.write_row(scanner.read(shape.row_bytes())?)?;
             progress.reach(row as u64);
         }
-        writer.finish().map(|()| shape)
+        let written = (writer.shape(), writer.resolution());
+        writer.finish().map(|()| written)
     }
 }
 
