@@ -36,7 +36,7 @@ pub mod gcode {
 pub mod line {
     pub use crate::line::{
         Channel, Dpi, FULL_SCALE, LayoutOverride, LineFormat, Mosaic, PixelSpan, Positive, Profile,
-        RawLine, Reflectance, RowDelay,
+        RawLine, Reflectance, RowDelay, RowSpacing,
     };
 }
 
@@ -52,7 +52,7 @@ pub mod plan {
 }
 
 pub mod replay {
-    pub use crate::replay::{MeasuredDelay, Origin, Player, Recorder, Replay};
+    pub use crate::replay::{MeasuredDelay, MeasuredSpeed, Origin, Player, Recorder, Replay};
 }
 
 pub mod rig {

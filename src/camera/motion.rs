@@ -90,6 +90,8 @@ pub struct Encoder {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FreeRunning {
     pub speed_mm_s: Positive,
+    /// That speed is only rough, and the colour rows tell the true one.
+    pub recovers_speed: bool,
     pub trigger: Trigger,
     /// How long to wait for the trigger.
     pub timeout_s: Positive,

@@ -11,6 +11,7 @@ mod layout;
 mod raw;
 mod references;
 mod row_delay;
+mod row_spacing;
 mod units;
 
 pub(crate) use check::require;
@@ -19,6 +20,7 @@ pub use layout::{Layout, LayoutOverride, PixelSpan};
 pub use raw::{RawLine, Stamp, Travel};
 pub use references::{PlaneProfile, Profile, References};
 pub use row_delay::RowDelay;
+pub use row_spacing::RowSpacing;
 pub use units::{Dpi, Millimetres, Positive, Reflectance};
 
 /// The most raw pixels in a line.

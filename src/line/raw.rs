@@ -32,7 +32,7 @@ impl Travel {
 pub struct RawLine {
     pub stamp: Stamp,
     /// The same for each line of a cycle. Each cycle starts where the one before it ended, the
-    /// first at 0, and covers at least half a line.
+    /// first at 0, and covers some distance.
     pub travel: Travel,
     pub samples: Vec<u16>,
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::error::Error;
 use crate::files::ReadingKeys;
-use crate::line::{Dpi, LayoutOverride, PixelSpan, Reflectance, RowDelay};
+use crate::line::{Dpi, LayoutOverride, PixelSpan, Reflectance, RowDelay, RowSpacing};
 use crate::plan::ColourCorrection;
 use crate::sensor::Sensor;
 
@@ -25,6 +25,8 @@ pub struct Replay {
     pub optical_dpi: Option<Dpi>,
     pub lines_per_inch: Option<Dpi>,
     pub row_delay: Option<RowDelay>,
+    pub recover_speed: bool,
+    pub row_spacing: Option<RowSpacing>,
     pub layout: LayoutOverride,
     pub white_patch: Option<PixelSpan>,
     pub white_reflectance: Option<Reflectance>,

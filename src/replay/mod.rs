@@ -4,6 +4,7 @@ mod corrections;
 mod delay;
 mod keys;
 mod measured_delay;
+mod measured_speed;
 mod picture;
 mod picture_files;
 mod picture_lines;
@@ -15,6 +16,7 @@ mod tests;
 
 pub use keys::Replay;
 pub use measured_delay::MeasuredDelay;
+pub use measured_speed::MeasuredSpeed;
 pub use player::{Player, open};
 pub use raw_capture::Origin;
 pub use recording::Recorder;

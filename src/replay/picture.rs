@@ -53,6 +53,7 @@ pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
         references,
         default_delay: default_delay.transpose().map_err(blame)?,
         measured_delay: None,
+        measured_speed: None,
         dpi,
         width: layout.active.count(),
         end: CaptureEnd::after_lines(shape.height),

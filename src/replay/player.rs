@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::keys::Replay;
 use super::measured_delay::MeasuredDelay;
+use super::measured_speed::MeasuredSpeed;
 use super::raw_capture::{Origin, RawCapture};
 use super::{corrections, picture, recording};
 use crate::error::{Error, Result};
@@ -90,6 +91,11 @@ impl Player {
     /// What `row-delay = "auto"` found.
     pub fn measured_delay(&self) -> Option<MeasuredDelay> {
         self.capture.measured_delay
+    }
+
+    /// What `recover-speed` found.
+    pub fn measured_speed(&self) -> Option<MeasuredSpeed> {
+        self.capture.measured_speed
     }
 }
 

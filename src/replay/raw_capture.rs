@@ -3,6 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::measured_delay::MeasuredDelay;
+use super::measured_speed::MeasuredSpeed;
 use crate::error::Result;
 use crate::files::Resolution;
 use crate::line::{Dpi, LineFormat, RawLine, References, RowDelay};
@@ -25,6 +26,15 @@ pub trait StoredLines: Send {
     /// Visits the lines from `first_line` on, with their travel counted from it. That line is 0, or
     /// one that [`Self::start_before`] gave.
     fn play(&self, first_line: u64, stop: &Stop, visit: &mut LineVisitor<'_>) -> Result<()>;
+}
+
+/// Stands in while the lines are moved into a stage.
+struct NoLines;
+
+impl StoredLines for NoLines {
+    fn play(&self, _: u64, _: &Stop, _: &mut LineVisitor<'_>) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// The kind of file that lines come from.
@@ -63,6 +73,7 @@ pub struct RawCapture {
     /// The sensor's spacing, which a picture's planes get unless `row-delay` is given.
     pub default_delay: Option<RowDelay>,
     pub measured_delay: Option<MeasuredDelay>,
+    pub measured_speed: Option<MeasuredSpeed>,
     pub dpi: Dpi,
     pub width: usize,
     pub end: CaptureEnd,
@@ -72,6 +83,15 @@ pub struct RawCapture {
 }
 
 impl RawCapture {
+    /// Puts a stage between the stored lines and all that reads them from now on.
+    pub fn wrap_lines<S: StoredLines + 'static>(
+        &mut self,
+        stage: impl FnOnce(Box<dyn StoredLines>) -> S,
+    ) {
+        let stored = std::mem::replace(&mut self.stored, Box::new(NoLines));
+        self.stored = Box::new(stage(stored));
+    }
+
     /// The rows that the lines cover in every plane. A picture's lines of another pitch need not
     /// fill the last one.
     pub fn length(&self) -> f64 {

@@ -42,7 +42,8 @@ pub enum BoardConfig {
 impl Rig {
     /// Reads a rig's table, in a file whose relative paths start from `folder`.
     pub(super) fn read(name: &str, table: &Node<'_>, folder: &Path) -> Result<Self> {
-        let keys = RigKeys::read(table)?;
+        let mut keys = RigKeys::read(table)?;
+        keys.row_delay = motion::row_delay(&keys, table)?;
         let sensor = keys.sensor.as_deref().map(|sensor| find_sensor(sensor, folder)).transpose();
         let sensor = sensor.map_err(|cause| table.blame_at("sensor", cause))?;
         let controller = motion::controller(&keys, table, folder)?;
@@ -65,8 +66,9 @@ impl Rig {
                 let mut simulation = keys.simulation;
                 simulation.resolve_paths(folder);
                 if simulation.row_delay.is_none() {
+                    let spacing = || table.get("motion")?.get("row-spacing");
                     simulation.row_delay =
-                        table.get("row-delay").map(|it| it.read()).transpose()?;
+                        table.get("row-delay").or_else(spacing).map(|it| it.read()).transpose()?;
                 }
                 BoardConfig::Simulated(Box::new(hardware), simulation)
             }
@@ -142,6 +144,8 @@ fn replay(
         optical_dpi: keys.optical_dpi,
         lines_per_inch: keys.lines_per_inch,
         row_delay: keys.row_delay,
+        recover_speed: keys.recover_speed,
+        row_spacing: keys.row_spacing,
         layout: keys.layout,
         white_patch: keys.white_patch,
         white_reflectance: keys.white_reflectance,

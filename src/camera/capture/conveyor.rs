@@ -3,6 +3,7 @@
 
 use std::time::Duration;
 
+use super::followed_belt::{BeltPlan, FollowedBelt};
 use crate::camera::cycle::{Advance, Cycle};
 use crate::camera::grid::{CaptureRequest, Grid, Placement};
 use crate::camera::mean::Mean;
@@ -41,11 +42,14 @@ pub struct Conveyor {
     dpi: Dpi,
     /// See [`Readout::leads`](crate::camera::Readout::leads).
     leads: Vec<f64>,
+    /// For a belt whose speed is recovered.
+    belt_plan: Option<BeltPlan>,
 }
 
 impl Conveyor {
     /// `None` for motion of another kind.
-    pub fn new(request: &CaptureRequest<'_>, motion: Motion) -> Option<(Self, Placement)> {
+    pub fn new(request: &CaptureRequest<'_>, motion: Motion) -> Result<Option<(Self, Placement)>> {
+        let mut belt_plan = None;
         let (odometer, trigger, timeout) = match motion {
             Motion::Encoder(encoder) => {
                 let odometer =
@@ -53,10 +57,13 @@ impl Conveyor {
                 (odometer, encoder.trigger, encoder.timeout_s)
             }
             Motion::FreeRunning(belt) => {
+                if belt.recovers_speed {
+                    belt_plan = Some(BeltPlan::new(request, belt.speed_mm_s.0)?);
+                }
                 let odometer = Odometer { mm_per_count: 0.0, mm_per_second: belt.speed_mm_s.0 };
                 (odometer, belt.trigger, belt.timeout_s)
             }
-            Motion::Stepper(_) | Motion::Gcode(_) | Motion::None => return None,
+            Motion::Stepper(_) | Motion::Gcode(_) | Motion::None => return Ok(None),
         };
         let (grid, placement) = Grid::new(request, request.oversampled(2.0), |_| 0.0);
         let conveyor = Self {
@@ -66,12 +73,29 @@ impl Conveyor {
             timeout: Duration::from_secs_f64(timeout.0),
             dpi: request.window.dpi,
             leads: request.readout.leads.clone(),
+            belt_plan,
         };
-        Some((conveyor, placement))
+        Ok(Some((conveyor, placement)))
     }
 
     /// Takes the lines from a camera whose capture has just started.
     pub fn run(&self, camera: &mut dyn Camera, outlet: &mut Outlet<'_>, stop: &Stop) -> Result<()> {
+        let mut follower = self.belt_plan.as_ref().map(FollowedBelt::new).transpose()?;
+        let outcome = self.place_cycles(camera, follower.as_mut(), outlet, stop);
+        // An endless scan keeps its rows however it ends.
+        if let Some(follower) = follower.filter(|_| outcome.is_ok() || self.grid.lines.is_none()) {
+            follower.warn();
+        }
+        outcome
+    }
+
+    fn place_cycles(
+        &self,
+        camera: &mut dyn Camera,
+        mut follower: Option<&mut FollowedBelt<'_>>,
+        outlet: &mut Outlet<'_>,
+        stop: &Stop,
+    ) -> Result<()> {
         let mut cycles =
             Cycles { leads: &self.leads, stop, latest: Cycle::default(), previous: Vec::new() };
         let mut position = self.find_zero(camera, &mut cycles)?;
@@ -80,10 +104,10 @@ impl Conveyor {
         let mut deadline = camera.now() + self.timeout;
         while self.grid.lines.is_none_or(|lines| reached < lines as f64) {
             let may_end = self.grid.lines.is_none() && reached > 0.0;
-            position += match cycles.next(camera) {
+            position += match self.next_distance(camera, &mut cycles, follower.as_deref_mut()) {
                 // A camera whose lines the encoder starts gives none at rest, and so reports that.
                 Err(cause) if may_end && cause.kind() == ErrorKind::Jammed => break,
-                advance => self.odometer.distance(advance?),
+                distance => distance?,
             };
             let stride = position - farthest;
             let travel = self.grid.travel(Millimetres(position));
@@ -112,6 +136,23 @@ impl Conveyor {
             }
         }
         Ok(())
+    }
+
+    /// Makes the next cycle the latest, and gives how far the original moved during it.
+    fn next_distance(
+        &self,
+        camera: &mut dyn Camera,
+        cycles: &mut Cycles<'_>,
+        follower: Option<&mut FollowedBelt<'_>>,
+    ) -> Result<f64> {
+        let mut next = |cycles: &mut Cycles<'_>| Ok(self.odometer.distance(cycles.next(camera)?));
+        let Some(follower) = follower else { return next(cycles) };
+        loop {
+            if let Some(distance) = follower.pull(&mut cycles.latest.lines)? {
+                return Ok(distance);
+            }
+            follower.push(next(cycles), &mut cycles.latest.lines);
+        }
     }
 
     /// Waits for the trigger, if there is one, and gives the position of the latest stamp.

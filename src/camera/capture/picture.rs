@@ -54,7 +54,7 @@ impl Capture {
             let (method, placement) = if let Some(carriage) = device.carriage() {
                 let (stops, placement) = StepAndSettle::new(&wanted, carriage)?;
                 (Method::StepAndSettle(stops), placement)
-            } else if let Some((conveyor, placement)) = Conveyor::new(&wanted, hardware.motion) {
+            } else if let Some((conveyor, placement)) = Conveyor::new(&wanted, hardware.motion)? {
                 (Method::Conveyor(conveyor), placement)
             } else {
                 let (still, placement) = Still::new(&wanted);

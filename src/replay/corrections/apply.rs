@@ -1,5 +1,6 @@
 //! The order of the corrections. Each measures lines that those before it have made right.
 
+use super::speed;
 use crate::error::{Error, Result};
 use crate::plan::Axis;
 use crate::replay::delay;
@@ -9,7 +10,9 @@ use crate::stop::Stop;
 
 /// Gives a capture, as its file describes it, the corrections that the keys ask for.
 pub fn apply(replay: &Replay, capture: &mut RawCapture, stop: &Stop) -> Result<()> {
+    speed::state_spacing(replay, capture)?;
     delay::align_rows(replay, capture, stop)?;
+    speed::recover(replay, capture, stop)?;
     check_length(capture)?;
     place_colours(replay, capture);
     capture.matrix = replay.colour.matrix.or(capture.matrix);

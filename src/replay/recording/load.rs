@@ -20,6 +20,7 @@ pub fn load(replay: &Replay) -> Result<RawCapture> {
         references,
         default_delay: None,
         measured_delay: None,
+        measured_speed: None,
         dpi: window.dpi,
         width: window.width,
         end,

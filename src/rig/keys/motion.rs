@@ -9,7 +9,7 @@ use crate::drivers::gcode::Dialect;
 use crate::drivers::serial::Baud;
 use crate::error::Result;
 use crate::files::Node;
-use crate::line::{Millimetres, Positive};
+use crate::line::{Millimetres, Positive, RowSpacing};
 use crate::sensor::Sensor;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
@@ -68,7 +68,7 @@ impl MotionKind {
             "port" | "baud" | "dialect" | "axis" | "home" => self == Self::Gcode,
             "trigger" | "timeout-s" => matches!(self, Self::Encoder | Self::FreeRunning),
             "counts-per-mm" => self == Self::Encoder,
-            "speed-mm-s" => self == Self::FreeRunning,
+            "speed-mm-s" | "recover-speed" | "row-spacing" => self == Self::FreeRunning,
             _ => self == Self::Stepper,
         }
     }
@@ -95,6 +95,8 @@ pub struct MotionKeys {
     pub home: bool,
     pub counts_per_mm: Option<Positive>,
     pub speed_mm_s: Option<Positive>,
+    pub recover_speed: bool,
+    pub row_spacing: Option<RowSpacing>,
     pub trigger: Option<Trigger>,
     pub timeout_s: Option<Positive>,
 }

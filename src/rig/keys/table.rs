@@ -16,6 +16,7 @@ use crate::files::{
 };
 use crate::line::{
     Dpi, LayoutOverride, Millimetres, Mosaic, PixelSpan, Positive, Reflectance, RowDelay,
+    RowSpacing,
 };
 use crate::plan::ColourCorrection;
 use crate::simulator::Simulation;
@@ -56,6 +57,7 @@ impl BoardKind {
             "width" | "sample-type" | "skip-bytes" | "line-header-bytes" | "line-trailer-bytes"
             | "array" | "colours" | "order" | "mosaic" | "infrared" | "input-encoding"
             | "input-range" | "salvage" => &[Replay],
+            "recover-speed" | "row-spacing" => &[Replay],
             "port" | "profile" | "baud" | "clock-hz" | "saturation-counts" => &[Serial],
             "address" | "features" => &[Genicam],
             _ => &[Usb, Simulated, Serial, Genicam],
@@ -110,6 +112,9 @@ pub struct RigKeys {
     pub white: Option<PathBuf>,
     pub bits: Option<u8>,
     pub lines_per_inch: Option<Dpi>,
+    #[serde(default)]
+    pub recover_speed: bool,
+    pub row_spacing: Option<RowSpacing>,
     width: Option<usize>,
     sample_type: Option<SampleType>,
     skip_bytes: Option<u64>,

@@ -16,6 +16,7 @@ use serde_json::json;
 
 use super::output_flags::OutputFlags;
 use super::reading::ReadingFlags;
+use super::speed::{SpeedFlags, speed_json};
 use crate::commands::overwrite::refuse_overwriting;
 use crate::flags::{Common, checked, numbers};
 use crate::interrupt;
@@ -81,6 +82,8 @@ pub struct Process {
     #[command(flatten)]
     output_flags: OutputFlags,
     #[command(flatten)]
+    speed: SpeedFlags,
+    #[command(flatten)]
     scan: ScanFlags<false>,
 }
 
@@ -140,6 +143,10 @@ impl Process {
         if let Some(delay) = delay {
             remark(common, delay);
         }
+        let speed = player.measured_speed();
+        if let Some(speed) = speed {
+            remark(common, speed);
+        }
 
         let mut scanner = Scanner::new(Box::new(player))?;
         let resolution = self.choose(&origin, scanner.options_mut())?;
@@ -158,6 +165,7 @@ impl Process {
                 "depth": bits,
                 "dpi": resolution.map(|resolution| resolution.across.0),
                 "row-delay": delay.map(delay_json),
+                "speed": speed.map(speed_json),
             }));
         }
         log::info!("wrote {width} x {height} pixels to {output}");
@@ -189,6 +197,8 @@ impl Process {
             optical_dpi: self.optical_dpi,
             lines_per_inch: self.lines_per_inch,
             row_delay: self.row_delay,
+            recover_speed: self.speed.recover_speed,
+            row_spacing: self.speed.row_spacing,
             layout: LayoutOverride { active, shielded, taps, inverted: inverted.then_some(true) },
             white_patch,
             white_reflectance: self.white_reflectance,

@@ -3,5 +3,6 @@
 mod command;
 mod output_flags;
 mod reading;
+mod speed;
 
 pub use command::Process;
