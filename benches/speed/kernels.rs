@@ -7,7 +7,7 @@ use sane_ccdscan::internals::plan::Prepared;
 use sane_ccdscan::internals::rig::Rig;
 use sane_ccdscan::internals::{Pipeline, open_source};
 
-use crate::capture;
+use crate::capture::{Capture, Wear};
 use crate::clock::cpu_seconds;
 use crate::report::{Race, Report, Target};
 use crate::rig::{self, Choices, Folder};
@@ -49,22 +49,29 @@ impl Held {
 
 pub fn against_memcpy(folder: &Folder, report: &mut Report) {
     const DELAY: usize = 16;
-    let rig = capture::rig(folder, DELAY as f64);
-    let held = Held::new(&rig, &[("depth", "16"), ("encoding", "Linear")]);
-    let (mut row, mut copy) = (held.row.clone(), held.lines[0].samples.clone());
-    let mut memcpy = || {
-        held.lines.iter().for_each(|line| black_box(&mut copy).copy_from_slice(&line.samples));
-    };
-    let race =
-        Race::run(ROUNDS, || cpu_seconds(|| held.correct(&mut row)), || cpu_seconds(&mut memcpy));
+    for (wear, must) in [(Wear::Perfect, 45.0), (Wear::Worn, 35.0)] {
+        let capture = Capture::a4(wear);
+        let rig = capture.rig(folder, DELAY as f64);
+        let held = Held::new(&rig, &[("depth", "16"), ("encoding", "Linear")]);
+        let (mut row, mut copy) = (held.row.clone(), held.lines[0].samples.clone());
+        let mut memcpy = || {
+            held.lines.iter().for_each(|line| black_box(&mut copy).copy_from_slice(&line.samples));
+        };
+        let ours = || cpu_seconds(|| held.correct(&mut row));
+        let race = Race::run(ROUNDS, ours, || cpu_seconds(&mut memcpy));
 
-    for (sample, &code) in row.as_chunks().0.iter().enumerate() {
-        let light = capture::light(sample, capture::LINES - 1 - (2 - sample % 3) * DELAY);
-        assert!((f32::from(u16::from_ne_bytes(code)) - 65535.0 * light).abs() < 4.0, "a wrong row");
+        let lines = [2, 1, 0].map(|age| capture.lines - 1 - age * DELAY);
+        for (pixel, codes) in row.as_chunks().0.as_chunks::<3>().0.iter().enumerate() {
+            for (&code, light) in codes.iter().zip(capture.expected(pixel, lines)) {
+                let error = f32::from(u16::from_ne_bytes(code)) - 65535.0 * light;
+                assert!(error.abs() < 4.0, "pixel {pixel} is {error} counts off");
+            }
+        }
+        let target = Target { must, aim: 75.0, unit: "% memcpy" };
+        let name = format!("pipeline: whole delay, 16-bit Linear, {}", wear.name());
+        report.row(&name, race.ratios(100.0), target);
+        report.detail(&race.speeds(capture.bytes()));
     }
-    let target = Target { must: 35.0, aim: 75.0, unit: "% memcpy" };
-    report.row("pipeline: shading, whole delay, 16-bit Linear", race.ratios(100.0), target);
-    report.detail(&race.speeds(capture::BYTES));
 }
 
 pub fn frames(folder: &Folder, report: &mut Report) {

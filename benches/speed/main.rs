@@ -19,8 +19,9 @@ use rig::Folder;
 
 type Measure = fn(&Folder, &mut Report);
 
-const MEASURES: [(&str, Measure); 8] = [
+const MEASURES: &[(&str, Measure)] = &[
     ("opencv-delay", peer::fractional_delay),
+    ("wear", peer::wear),
     ("memcpy", kernels::against_memcpy),
     ("opencv-shrink", peer::shrinking),
     ("link", link::played_back),
@@ -35,7 +36,7 @@ fn main() -> ExitCode {
     let folder = Folder::new();
     clock::keep_to_one_core();
     let mut report = Report::start();
-    for (name, measure) in MEASURES {
+    for (name, measure) in MEASURES.iter().copied() {
         if words.is_empty() || words.iter().any(|word| name.contains(word)) {
             measure(&folder, &mut report);
         }

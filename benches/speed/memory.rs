@@ -29,7 +29,7 @@ fn measure(folder: &Folder, options: &str, case: &str, report: &mut Report) {
     let mut time = folder.command("time");
     time.args(["--format", "%M", "scanimage"]).args(scanimage_arguments(options));
     let kibibytes: f64 = run(time.stdout(Stdio::null())).trim().parse().unwrap();
-    let target = Target { must: 48.0, aim: 24.0, unit: "MB" };
+    let target = Target { must: 24.0, aim: 20.0, unit: "MB" };
     report.row(&format!("peak memory: {case}"), vec![kibibytes * 1024.0 / 1e6], target);
 }
 

@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::process::Stdio;
 
-use crate::capture::{self, LINES, REFERENCE_LINES, WIDTH};
+use crate::capture::{A4_LINES, Capture, MATRIX, REFERENCE_LINES, WIDTH, Wear};
 use crate::clock::cpu_seconds;
 use crate::report::{Race, Report, Target, median};
 use crate::rig::{Folder, run, scanimage_arguments};
@@ -12,33 +12,62 @@ const PEER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/opencv_peer.py"
 const ROUNDS: usize = 7;
 /// The peer gets whichever of these numbers of lines a strip suits it best.
 const STRIPS: [usize; 5] = [1, 2, 4, 8, 16];
+/// Start-up counts for more in a capture as short as this. It is a whole number of any strips.
+const SHORT_LINES: usize = 6000;
 
 pub fn fractional_delay(folder: &Folder, report: &mut Report) {
-    let (race, detail) = race(folder, 15.75, 1);
-    let target = Target { must: 1.5, aim: 4.0, unit: "x OpenCV" };
-    report.row("scanimage: shading, fractional delay, 8-bit sRGB", race.ratios(1.0), target);
-    report.detail(&detail);
+    for lines in [SHORT_LINES, A4_LINES] {
+        for wear in [Wear::Perfect, Wear::Worn] {
+            let capture = Capture { wear, lines };
+            let (race, detail) = race(folder, capture, 15.75, 1);
+            let target = Target { must: 2.0, aim: 4.0, unit: "x OpenCV" };
+            let name = format!("scanimage: 8-bit sRGB, {}, {lines} lines", wear.name());
+            report.row(&name, race.ratios(1.0), target);
+            report.detail(&detail);
+            if lines == SHORT_LINES {
+                capture.remove(folder);
+            }
+        }
+    }
 }
 
 pub fn shrinking(folder: &Folder, report: &mut Report) {
-    let (race, detail) = race(folder, 16.0, 4);
+    let (race, detail) = race(folder, Capture::a4(Wear::Perfect), 16.0, 4);
     let target = Target { must: 1.0, aim: 3.0, unit: "x OpenCV" };
     report.row("scanimage: 1200 to 300 dpi, 8-bit sRGB", race.ratios(1.0), target);
     report.detail(&detail);
 }
 
-fn race(folder: &Folder, delay: f64, shrink: usize) -> (Race, String) {
-    capture::rig(folder, delay);
-    let ours = |output: Stdio| {
-        let (mut scanimage, options) =
-            (folder.command("scanimage"), format!("--resolution {}", 1200 / shrink));
-        scanimage.args(scanimage_arguments(&options)).stdout(output);
-        cpu_seconds(|| assert_eq!(run(&mut scanimage), ""))
+/// What a worn sensor costs, where there is least other work to hide it behind.
+pub fn wear(folder: &Folder, report: &mut Report) {
+    let scan = |wear| {
+        Capture::a4(wear).rig(folder, 16.0);
+        scanimage(folder, "--resolution 1200 --depth 16 --encoding Linear", Stdio::null())
     };
+    let race = Race::run(2 * ROUNDS + 1, || scan(Wear::Perfect), || scan(Wear::Worn));
+    let target = Target { must: 1.25, aim: 1.1, unit: "x perfect" };
+    report.row("scanimage: 16-bit Linear, a worn sensor's time", race.ratios(1.0), target);
+    report.detail(&race.speeds(Capture::a4(Wear::Perfect).bytes()));
+}
+
+/// The CPU seconds of a scan of the folder's rig, which may warn of nothing.
+fn scanimage(folder: &Folder, options: &str, output: Stdio) -> f64 {
+    let mut scanimage = folder.command("scanimage");
+    scanimage.args(scanimage_arguments(options)).stdout(output);
+    cpu_seconds(|| assert_eq!(run(&mut scanimage), ""))
+}
+
+fn race(folder: &Folder, capture: Capture, delay: f64, shrink: usize) -> (Race, String) {
+    capture.rig(folder, delay);
+    let ours = |output| scanimage(folder, &format!("--resolution {}", 1200 / shrink), output);
     let peer = |strip: usize, output: Stdio| -> f64 {
-        let sizes = [WIDTH, LINES, REFERENCE_LINES, shrink, strip].map(|size| size.to_string());
+        let sizes = [WIDTH, capture.wear.shielded(), capture.lines, REFERENCE_LINES, shrink, strip];
         let mut python = folder.command("python3");
-        python.arg(PEER).args(sizes).arg(delay.to_string()).stdout(output);
+        python.args([PEER, "--"]).args(capture.files(folder));
+        python.args(sizes.map(|size| size.to_string())).arg(delay.to_string()).stdout(output);
+        if capture.wear == Wear::Worn {
+            python.args(MATRIX.as_flattened().iter().map(f32::to_string));
+        }
         run(&mut python).trim().parse().unwrap()
     };
     // Storing the picture is the file system's work, so the race that counts throws it away.
@@ -50,9 +79,9 @@ fn race(folder: &Folder, delay: f64, shrink: usize) -> (Race, String) {
     let file = |name| File::create(folder.path(name)).unwrap().into();
     let stored = Race::run(ROUNDS, || ours(file("ours.tif")), || peer(strip, file("peer.raw")));
     let stored = median(&mut stored.ratios(1.0));
-    let rows = (LINES as f64 - 2.0 * delay) as usize / shrink;
+    let rows = (capture.lines as f64 - 2.0 * delay) as usize / shrink;
     let same = compare(folder, 3 * WIDTH / shrink * rows);
-    let speeds = race.speeds(capture::BYTES);
+    let speeds = race.speeds(capture.bytes());
     (
         race,
         format!(
