@@ -34,14 +34,15 @@ impl Held {
     fn correct(&self, row: &mut [u8]) {
         let Prepared { plan, references } = &self.prepared;
         let (mut pipeline, mut rows) = (Pipeline::new(plan, references).unwrap(), 0);
+        // In the order of a scan's own thread, which makes the rows that are ready as a line arrives.
         for line in self.lines.iter().map(Some).chain([None]) {
-            match line {
-                Some(line) => pipeline.push(line).unwrap(),
-                None => pipeline.finish().unwrap(),
+            if line.is_none() {
+                pipeline.finish().unwrap();
             }
-            while pipeline.pull(black_box(row)) {
+            while pipeline.pull_before(line.map_or(&[], |line| &line.samples), black_box(row)) {
                 rows += 1;
             }
+            line.inspect(|line| pipeline.push(line).unwrap());
         }
         assert_eq!(Some(rows), plan.window.height);
     }

@@ -63,16 +63,27 @@ impl Isa {
     }
 
     #[inline(always)]
-    #[cfg_attr(target_arch = "x86_64", expect(unsafe_code))]
     pub fn run_with_math<R>(self, kernel: impl FnOnce(Math) -> R) -> R {
+        self.run_into(
+            &mut (),
+            #[inline(always)]
+            move |math, ()| kernel(math),
+        )
+    }
+
+    /// The same for a kernel that writes to `out`. Handed over so, `out` is known to overlap nothing
+    /// that the kernel reads, which spares a short loop the checks for that.
+    #[inline(always)]
+    #[cfg_attr(target_arch = "x86_64", expect(unsafe_code))]
+    pub fn run_into<T: ?Sized, R>(self, out: &mut T, kernel: impl FnOnce(Math, &mut T) -> R) -> R {
         match self.0 {
-            Extensions::Baseline => baseline(kernel),
+            Extensions::Baseline => baseline(out, kernel),
             // SAFETY: only `available` makes this level, and only where the processor has both.
             #[cfg(target_arch = "x86_64")]
-            Extensions::Avx2 => unsafe { avx2(kernel) },
+            Extensions::Avx2 => unsafe { avx2(out, kernel) },
             // SAFETY: only `available` makes this level, and only where the processor has all three.
             #[cfg(target_arch = "x86_64")]
-            Extensions::Avx512 => unsafe { avx512(kernel) },
+            Extensions::Avx512 => unsafe { avx512(out, kernel) },
         }
     }
 }
@@ -90,19 +101,19 @@ pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
 
 // Kept out of line so that the kernels can be found by this name in a profile or a disassembly.
 #[inline(never)]
-fn baseline<R>(kernel: impl FnOnce(Math) -> R) -> R {
-    kernel(Math::BASELINE)
+fn baseline<T: ?Sized, R>(out: &mut T, kernel: impl FnOnce(Math, &mut T) -> R) -> R {
+    kernel(Math::BASELINE, out)
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma")]
-fn avx2<R>(kernel: impl FnOnce(Math) -> R) -> R {
-    kernel(Math { is_fused: true })
+fn avx2<T: ?Sized, R>(out: &mut T, kernel: impl FnOnce(Math, &mut T) -> R) -> R {
+    kernel(Math { is_fused: true }, out)
 }
 
 // VBMI also leaves out the first AVX-512 processors, which slow their clock for wide vectors.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi")]
-fn avx512<R>(kernel: impl FnOnce(Math) -> R) -> R {
-    kernel(Math { is_fused: true })
+fn avx512<T: ?Sized, R>(out: &mut T, kernel: impl FnOnce(Math, &mut T) -> R) -> R {
+    kernel(Math { is_fused: true }, out)
 }

@@ -1,10 +1,6 @@
 //! Taking planes out of a line, and putting taps back together.
 
-use std::hint::black_box;
-
 use super::Isa;
-
-const CACHE_LINE_SAMPLES: usize = 32;
 
 impl Isa {
     /// Fills `out` with every `step`th sample, turned over if `inverted` so that it rises with light.
@@ -41,8 +37,6 @@ impl Isa {
     pub fn gather_three(self, samples: &[u16], inverted: bool, [one, two, three]: [&mut [u16]; 3]) {
         let flip = if inverted { u16::MAX } else { 0 };
         let samples = &samples[..3 * one.len()];
-        // Cold lines come from memory faster when a loop that does nothing else asks for them.
-        black_box(samples.iter().step_by(CACHE_LINE_SAMPLES).fold(0, |all, sample| all ^ sample));
         self.run(
             #[inline(always)]
             move || {

@@ -6,10 +6,13 @@
 //!
 //! The general ones are here. Any module may write its own with [`Isa::run`].
 
+mod cache;
 mod dispatch;
 mod filter;
 mod gather;
+mod sort;
 #[cfg(test)]
 mod tests;
 
+pub use cache::{Aligned, Prefetcher};
 pub use dispatch::{Isa, Math, vectorised};

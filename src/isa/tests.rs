@@ -49,6 +49,17 @@ proptest! {
     }
 
     #[test]
+    fn sort_into(counts in vec(prop_oneof![0..9_u16, any::<u16>()], 0..80)) {
+        let mut plain = counts.clone();
+        plain.sort_unstable();
+        for isa in Isa::available() {
+            let mut out = vec![77; counts.len()];
+            isa.sort_into(&counts, &mut out);
+            prop_assert_eq!(&out, &plain);
+        }
+    }
+
+    #[test]
     fn count_clipped(samples in vec(0..9_u16, 0..LONGEST), ceiling in 0..9_u16) {
         let low = samples.iter().filter(|&&sample| sample == 0).count() as u32;
         let high = samples.iter().filter(|&&sample| sample >= ceiling).count() as u32;

@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use crate::isa::Isa;
 use crate::line::Run;
 
 /// The most lines that the level is averaged over.
@@ -27,6 +28,7 @@ pub fn rising(sample: u16, inverted: bool) -> u16 {
 /// One line's shielded samples.
 #[derive(Clone, Debug)]
 pub struct Shielded {
+    isa: Isa,
     run: Run,
     inverted: bool,
     counts: Vec<u16>,
@@ -39,15 +41,16 @@ pub struct Shielded {
 
 impl Shielded {
     pub fn new(run: Run, inverted: bool) -> Self {
-        Self { run, inverted, counts: Vec::new(), ranked: Vec::new(), fence: 0..=0, sound: 0..0 }
+        let (counts, ranked) = Default::default();
+        Self { isa: Isa::best(), run, inverted, counts, ranked, fence: 0..=0, sound: 0..0 }
     }
 
     /// Takes a line and gives the mean of its shielded samples, without the strays.
     pub fn read(&mut self, samples: &[u16]) -> f32 {
         self.counts.clear();
         self.counts.extend(self.run.of(samples).map(|sample| rising(sample, self.inverted)));
-        self.ranked.clone_from(&self.counts);
-        self.ranked.sort_unstable();
+        self.ranked.resize(self.counts.len(), 0);
+        self.isa.sort_into(&self.counts, &mut self.ranked);
         self.sound = majority(&self.ranked);
         // Unlike a median, a fenced mean resolves a fraction of a count in coarse data.
         let middle = self.middle_half();

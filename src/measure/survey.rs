@@ -4,6 +4,7 @@ use super::flat_top::flat_top;
 use super::statistics::{median, quantile, some_of};
 use super::usable::{CLIPPED, ReferenceFigures, plane_profiles};
 use crate::error::Result;
+use crate::isa::vectorised;
 use crate::line::{FULL_SCALE, LineFormat, PlaneProfile, References, Run};
 
 /// With less than this share of the well-lit pixels' response, a pixel is judged with its neighbours.
@@ -99,11 +100,37 @@ impl<'a> PlaneSurvey<'a> {
         self.white.map_or(FULL_SCALE, |white| white.levels[index] - self.dark(index))
     }
 
-    /// The factor on a captured pixel once it is shaded. See [`References::pixel_gains`].
-    pub fn pixel_gain(&self, index: usize) -> f32 {
-        let Some((first, gains)) = self.pixel_gains else { return 1.0 };
-        let (line, x) = (index / self.pixels.count, index % self.pixels.count);
-        gains[line * (gains.len() / self.lines) + x - first]
+    /// Fills in the dark of a line's captured pixels from place `x` on, and the gain that makes their
+    /// white come out as `level`. That includes [`References::pixel_gains`].
+    pub fn write_shading(
+        &self,
+        (line, x): (usize, usize),
+        level: f32,
+        darks: &mut [f32],
+        gains: &mut [f32],
+    ) {
+        let (start, count) = (line * self.pixels.count + x, darks.len());
+        match self.dark {
+            Some(dark) => darks.copy_from_slice(&dark.levels[start..][..count]),
+            None => darks.fill(0.0),
+        }
+        gains.fill(level);
+        if let Some((first, own)) = self.pixel_gains {
+            let own = &own[line * (own.len() / self.lines) + x - first..];
+            gains.iter_mut().zip(own).for_each(|(gain, own)| *gain *= own);
+        }
+        let Some(white) = self.white else {
+            return gains.iter_mut().for_each(|gain| *gain /= FULL_SCALE);
+        };
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((gain, dark), white) in gains.iter_mut().zip(darks).zip(&white.levels[start..])
+                {
+                    *gain /= white - *dark;
+                }
+            },
+        );
     }
 
     /// The response of a well-lit pixel under the same filter as the one at place `x` of a line.

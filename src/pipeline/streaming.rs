@@ -4,9 +4,8 @@ use std::ops::Range;
 
 use super::correct::Corrector;
 use super::encode::RowEncoder;
-use super::kernels::Counts;
 use crate::error::Result;
-use crate::isa::Isa;
+use crate::isa::{Aligned, Isa, Prefetcher};
 use crate::line::{RawLine, References};
 use crate::plan::Plan;
 
@@ -17,7 +16,7 @@ pub struct Pipeline {
     /// The output pixels of each strip.
     strips: Vec<Range<usize>>,
     /// One strip of each linear plane.
-    light: Vec<Vec<f32>>,
+    light: Vec<Aligned<f32>>,
 }
 
 impl Pipeline {
@@ -31,7 +30,7 @@ impl Pipeline {
         let (channels, strips) = (corrector.channels(), corrector.strips());
         Ok(Self {
             encoder: RowEncoder::with_isa(isa, &plan.settings, plan.matrix, channels),
-            light: vec![vec![0.0; strips[0].len()]; channels.len()],
+            light: channels.iter().map(|_| Aligned::zeroed(strips[0].len(), 0)).collect(),
             strips,
             corrector,
         })
@@ -50,12 +49,18 @@ impl Pipeline {
     /// Writes the next row into `row`, of [`Window::row_bytes`](crate::plan::Window::row_bytes),
     /// if one is ready.
     pub fn pull(&mut self, row: &mut [u8]) -> bool {
+        self.pull_before(&[], row)
+    }
+
+    /// The same, while the samples that will be pushed next are fetched into the cache. Fetching a
+    /// line takes about as long as making a row, and the two then overlap.
+    pub fn pull_before(&mut self, upcoming: &[u16], row: &mut [u8]) -> bool {
         if !self.corrector.advance() {
             return false;
         }
-        match self.direct_counts() {
+        match self.corrector.direct_row(upcoming).filter(|_| self.encoder.is_plain_colour()) {
             Some(counts) => self.encoder.write_direct(counts, row),
-            None => self.write_strips(row),
+            None => self.write_strips(upcoming, row),
         }
         true
     }
@@ -65,20 +70,14 @@ impl Pipeline {
         self.corrector.warnings()
     }
 
-    /// The row's raw counts, if they need only shading and packing, which one pass then does.
-    fn direct_counts(&self) -> Option<[Counts<'_>; 3]> {
-        if !self.encoder.is_plain_colour() {
-            return None;
-        }
-        let counts = |plane| self.corrector.counts(plane);
-        Some([counts(0)?, counts(1)?, counts(2)?])
-    }
-
-    fn write_strips(&mut self, row: &mut [u8]) {
+    fn write_strips(&mut self, upcoming: &[u16], row: &mut [u8]) {
+        let mut prefetcher = Prefetcher::new(upcoming, self.strips.len() * (self.light.len() + 1));
         for (strip, pixels) in self.strips.iter().enumerate() {
             for (plane, light) in self.light.iter_mut().enumerate() {
+                prefetcher.step();
                 self.corrector.read_strip(strip, plane, light);
             }
+            prefetcher.step();
             self.encoder.write(&mut self.light, pixels.clone(), row);
         }
     }

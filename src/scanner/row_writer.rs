@@ -75,13 +75,14 @@ impl RowWriter {
         if !self.is_endless() {
             self.stop.check()?;
         }
-        self.pipeline.push(line)?;
-        self.pull_rows()
+        // The rows that are ready come first, so that the line is fetched while they are made.
+        self.pull_rows(&line.samples)?;
+        self.pipeline.push(line)
     }
 
     fn finish(&mut self) -> Result<()> {
         self.pipeline.finish()?;
-        self.pull_rows()?;
+        self.pull_rows(&[])?;
         if let Some(missing @ 1..) = self.rows_left {
             return Err(Error::io(format!(
                 "the lines ended {missing} rows before the picture did"
@@ -90,14 +91,14 @@ impl RowWriter {
         self.send()
     }
 
-    fn pull_rows(&mut self) -> Result<()> {
+    fn pull_rows(&mut self, upcoming: &[u16]) -> Result<()> {
         while self.rows_left != Some(0) {
             let Block { buffer, len } = &mut self.block;
             let end = *len + self.row_bytes;
             if buffer.len() < end {
                 buffer.resize(end, 0);
             }
-            if !self.pipeline.pull(&mut buffer[*len..end]) {
+            if !self.pipeline.pull_before(upcoming, &mut buffer[*len..end]) {
                 break;
             }
             *len = end;

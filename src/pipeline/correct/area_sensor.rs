@@ -1,12 +1,15 @@
-//! An area sensor's rows: the frame is corrected as it comes, and developed once it is whole.
+//! An area sensor's rows: the frame is corrected as it comes, and developed as its rows are read.
+
+use std::collections::VecDeque;
+use std::ops::Range;
 
 use super::channel::{self, ChannelBuffer};
-use super::demosaic::demosaic;
+use super::demosaic::Demosaicer;
 use super::footprint::{Even, Footprint, snap};
 use super::row_source::{LinePlace, RowSource};
 use crate::error::{Error, Result};
 use crate::isa::Isa;
-use crate::line::{Mosaic, RawLine};
+use crate::line::RawLine;
 use crate::plan::{Axis, Plan};
 
 pub struct AreaSensorRows {
@@ -14,10 +17,10 @@ pub struct AreaSensorRows {
     buffers: Vec<ChannelBuffer>,
     along: Axis,
     height: Option<usize>,
-    mosaic: Option<Mosaic>,
+    colours: Option<ColourLines>,
     lines: usize,
     lines_seen: usize,
-    /// Reflectances line after line: one picture for each channel, or for each colour of a mosaic.
+    /// Reflectances line after line: one picture for each channel.
     pictures: Vec<Vec<f32>>,
     footprint: Footprint,
 }
@@ -27,10 +30,15 @@ impl AreaSensorRows {
         Self {
             isa,
             pictures: buffers.iter().map(|buffer| vec![0.0; lines * buffer.held.len()]).collect(),
+            colours: plan.format.mosaic.map(|mosaic| ColourLines {
+                demosaicer: Demosaicer::new(isa, mosaic, &buffers[0].held),
+                width: buffers[0].held.len(),
+                first: 0,
+                lines: VecDeque::new(),
+            }),
             buffers,
             along: plan.along,
             height: plan.window.height,
-            mosaic: plan.format.mosaic,
             lines,
             lines_seen: 0,
             footprint: Footprint::default(),
@@ -46,16 +54,34 @@ impl AreaSensorRows {
         self.lines_seen += 1;
     }
 
-    fn develop(&mut self) {
+    fn even_out_the_lamp(&mut self) {
         for (buffer, picture) in self.buffers.iter_mut().zip(&mut self.pictures) {
             let gain = buffer.frame_gain();
             if gain != 1.0 {
                 picture.iter_mut().for_each(|light| *light *= gain);
             }
         }
-        if let Some(mosaic) = self.mosaic {
-            self.pictures =
-                demosaic(self.isa, mosaic, &self.buffers[0].held, &self.pictures[0]).into();
+    }
+}
+
+/// The developed lines of a mosaic that lie under the selected row.
+struct ColourLines {
+    demosaicer: Demosaicer,
+    width: usize,
+    first: usize,
+    lines: VecDeque<[Vec<f32>; 3]>,
+}
+
+impl ColourLines {
+    fn cover(&mut self, frame: &[f32], wanted: Range<usize>) {
+        let held = self.first..self.first + self.lines.len();
+        // A row may start before the last one did, where only that one's edge met a line's.
+        let kept = if held.contains(&wanted.start) { held.end - wanted.start } else { 0 };
+        self.lines.rotate_left(held.len() - kept);
+        self.lines.resize_with(wanted.len(), || [(); 3].map(|()| vec![0.0; self.width]));
+        self.first = wanted.start;
+        for (y, line) in wanted.zip(&mut self.lines).skip(kept) {
+            self.demosaicer.develop(frame, y, line.each_mut().map(Vec::as_mut_slice));
         }
     }
 }
@@ -73,7 +99,7 @@ impl RowSource for AreaSensorRows {
             self.correct_line();
         }
         if self.lines_seen == self.lines {
-            self.develop();
+            self.even_out_the_lamp();
         }
         Ok(())
     }
@@ -93,16 +119,23 @@ impl RowSource for AreaSensorRows {
         let is_ready = self.lines_seen == self.lines;
         if is_ready {
             self.footprint.cover(&Even, span, 0..self.lines as i64);
+            if let Some(colours) = &mut self.colours {
+                let lines = self.footprint.first as usize..self.footprint.end() as usize;
+                colours.cover(&self.pictures[0], lines);
+            }
         }
         is_ready
     }
 
     fn read(&mut self, plane: usize, first: usize, out: &mut [f32]) {
-        let held = &self.buffers[if self.mosaic.is_some() { 0 } else { plane }].held;
+        let held = &self.buffers[if self.colours.is_some() { 0 } else { plane }].held;
         out.fill(0.0);
-        for (line, &weight) in (self.footprint.first as usize..).zip(&self.footprint.weights) {
-            let start = line * held.len() + first - held.start;
-            self.isa.add_scaled(&self.pictures[plane][start..], weight, out);
+        for (n, &weight) in self.footprint.weights.iter().enumerate() {
+            let line = match &self.colours {
+                Some(colours) => &colours.lines[n][plane],
+                None => &self.pictures[plane][(self.footprint.first as usize + n) * held.len()..],
+            };
+            self.isa.add_scaled(&line[first - held.start..], weight, out);
         }
     }
 

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::super::kernels::Counts;
 use super::health::{self, PlaneMonitor};
-use super::plane::PlaneBuffer;
+use super::plane::{Needs, PlaneBuffer};
 use super::repair::{LONGEST_BRIDGE, Repairs};
-use super::shading::Shading;
+use super::tap::Tap;
 use crate::error::Result;
 use crate::isa::Isa;
 use crate::line::{Channel, LineFormat, References};
@@ -23,22 +23,23 @@ pub fn push(
     buffers: &mut [ChannelBuffer],
     turn: usize,
     samples: &[u16],
-    in_picture: impl Fn(&Shading) -> bool,
+    in_picture: impl Fn(&PlaneBuffer) -> bool,
 ) {
-    let mut lines: Vec<_> = in_turn(buffers, turn).filter_map(PlaneBuffer::add_line).collect();
-    Shading::hold(&mut lines, samples);
-    for plane in in_turn(buffers, turn) {
-        if in_picture(&plane.shading) {
-            plane.monitor_last_line();
-        } else {
-            plane.monitor.skip();
+    let planes = buffers.iter_mut().flat_map(|buffer| &mut buffer.planes);
+    let mut planes = planes.filter(|plane| plane.turn == turn).fuse();
+    // Three colours usually take turns in a line, and are then taken out of it together.
+    loop {
+        match [(); 3].map(|()| planes.next()) {
+            [Some(one), Some(two), Some(three)] => {
+                PlaneBuffer::hold_three([one, two, three], samples)
+            }
+            rest => break rest.into_iter().flatten().for_each(|plane| plane.hold(samples)),
         }
     }
-}
-
-fn in_turn(buffers: &mut [ChannelBuffer], turn: usize) -> impl Iterator<Item = &mut PlaneBuffer> {
     let planes = buffers.iter_mut().flat_map(|buffer| &mut buffer.planes);
-    planes.filter(move |plane| plane.shading.turn == turn)
+    for plane in planes.filter(|plane| plane.turn == turn) {
+        plane.monitor_last_line(in_picture(plane));
+    }
 }
 
 /// The planes of one channel, which are its taps or passes.
@@ -76,15 +77,12 @@ impl ChannelBuffer {
         let margin = if format.mosaic.is_some() { captured.end } else { LONGEST_BRIDGE };
         let held = wanted.start.saturating_sub(margin).max(captured.start)
             ..(wanted.end + margin).min(captured.end);
-        let (mut surveys, mut planes) = (Vec::new(), Vec::new());
-        for (index, _) in format.planes_of(channel) {
-            let survey = PlaneSurvey::new(format, references, index)?;
-            let shading = Shading::new(isa, format, index, references, &survey, &held, gain);
-            let pixels = shading.pixels;
-            let monitor = PlaneMonitor::new(isa, &survey, pixels, pixels.places(&wanted));
-            planes.push(PlaneBuffer::new(shading, monitor));
-            surveys.push(survey);
-        }
+        let surveyed = |(index, plane)| Ok((plane, PlaneSurvey::new(format, references, index)?));
+        let surveyed: Vec<_> = format.planes_of(channel).map(surveyed).collect::<Result<_>>()?;
+        let white = gain * references.white.as_ref().map_or(1.0, |_| references.white_reflectance);
+        let needs = Needs { held: &held, wanted: &wanted, white };
+        let mut planes = PlaneBuffer::for_channel(isa, format, &surveyed, &needs);
+        let surveys: Vec<_> = surveyed.iter().map(|(_, survey)| survey).collect();
 
         let first = surveys.iter().map(|survey| survey.pixels.first).min().unwrap_or(0);
         let whole = first..first + surveys.iter().map(|survey| survey.pixels.count).sum::<usize>();
@@ -93,7 +91,7 @@ impl ChannelBuffer {
         for line in 0..format.frame_lines.unwrap_or(1) {
             let flaws: Vec<usize> = surveys.iter().flat_map(|survey| survey.flaws(line)).collect();
             for plane in &mut planes {
-                flaws.iter().for_each(|&pixel| plane.shading.mask(line, pixel));
+                flaws.iter().for_each(|&pixel| plane.mask(line, pixel));
             }
             in_line += flaws.len();
             in_picture += flaws.iter().filter(|pixel| wanted.contains(pixel)).count();
@@ -112,26 +110,22 @@ impl ChannelBuffer {
 
     /// Says that the original is a negative, beside which bare light is no fault.
     pub fn expect_negative(&mut self) {
-        self.planes.iter_mut().for_each(|plane| plane.monitor.expect_negative());
+        self.taps_mut().for_each(|tap| tap.monitor.expect_negative());
     }
 
     /// Whether the lamp's usual level is still being measured.
     pub fn is_settling(&self) -> bool {
-        self.planes.iter().any(|plane| plane.shading.is_settling())
+        self.taps().any(Tap::is_settling)
     }
 
     /// Brings all that is read from now on to the lamp's usual level.
     pub fn settle(&mut self) {
-        for PlaneBuffer { shading, .. } in &mut self.planes {
-            let gain = shading.common_lamp_gain();
-            shading.amplify(gain);
-        }
+        self.planes.iter_mut().for_each(PlaneBuffer::settle);
     }
 
     /// What makes up for the lamp's level in a whole frame.
     pub fn frame_gain(&mut self) -> f32 {
-        let gains = self.planes.iter_mut().map(|plane| plane.shading.common_lamp_gain());
-        gains.sum::<f32>() / self.planes.len() as f32
+        self.taps_mut().map(Tap::common_lamp_gain).sum::<f32>() / self.taps().count() as f32
     }
 
     /// Fills `out` with the selected blend's reflectance, from capture pixel `first` on.
@@ -156,19 +150,24 @@ impl ChannelBuffer {
         self.read(frame_line, self.held.start, out);
     }
 
-    /// A line sensor's raw counts of some `pixels`, if shading is all that [`Self::read`] would do.
-    pub fn counts(&self, pixels: &Range<usize>) -> Option<Counts<'_>> {
+    /// A line sensor's raw counts from a capture pixel on, if one line holds all that is selected.
+    pub fn counts(&self, first: usize) -> Option<Counts<'_>> {
         let [only] = &self.planes[..] else { return None };
-        only.counts(pixels).filter(|_| self.repairs[0].is_sound(pixels))
+        only.counts(first - only.pixels.first)
+    }
+
+    /// A line sensor's repairs.
+    pub fn line_repairs(&self) -> &Repairs {
+        &self.repairs[0]
     }
 
     fn merge(&self, frame_line: usize, first: usize, scratch: &mut Vec<f32>, out: &mut [f32]) {
         let range = first..first + out.len();
-        let part = |plane: &PlaneBuffer| plane.shading.pixels.places(&range);
+        let part = |plane: &PlaneBuffer| plane.pixels.places(&range);
         match &self.planes[..] {
-            [only] => only.read(frame_line, part(only).start, out),
-            [one, other] if one.shading.pixels.step == 2 && other.shading.pixels.step == 2 => {
-                let leads = one.shading.pixels.first % 2 == first % 2;
+            [only] => only.read(frame_line, first - only.pixels.first, out),
+            [one, other] if one.pixels.step == 2 && other.pixels.step == 2 => {
+                let leads = one.pixels.first % 2 == first % 2;
                 let (even, odd) = if leads { (one, other) } else { (other, one) };
                 scratch.resize(out.len(), 0.0);
                 let (evens, odds) = scratch.split_at_mut(out.len().div_ceil(2));
@@ -178,7 +177,7 @@ impl ChannelBuffer {
             }
             planes => {
                 for plane in planes {
-                    let (part, pixels) = (part(plane), plane.shading.pixels);
+                    let (part, pixels) = (part(plane), plane.pixels);
                     scratch.resize(part.len(), 0.0);
                     plane.read(frame_line, part.start, scratch);
                     for (place, &value) in part.zip(scratch.iter()) {
@@ -190,7 +189,15 @@ impl ChannelBuffer {
     }
 
     pub fn monitors(&self) -> impl Iterator<Item = &PlaneMonitor> {
-        self.planes.iter().map(|plane| &plane.monitor)
+        self.taps().map(|tap| &tap.monitor)
+    }
+
+    fn taps(&self) -> impl Iterator<Item = &Tap> {
+        self.planes.iter().flat_map(|plane| &plane.taps)
+    }
+
+    fn taps_mut(&mut self) -> impl Iterator<Item = &mut Tap> {
+        self.planes.iter_mut().flat_map(|plane| &mut plane.taps)
     }
 
     /// The first narrow peak that was saturated in line after line.
@@ -200,7 +207,7 @@ impl ChannelBuffer {
     }
 
     pub fn patch_warning(&self) -> Option<String> {
-        self.planes.iter().any(|plane| plane.shading.has_lost_patch()).then(|| {
+        self.taps().any(Tap::has_lost_patch).then(|| {
             "the white patch was saturated or unlit in some lines, which may show as bands; \
              check the lamp, and that nothing covers the patch"
                 .to_owned()

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::super::check;
-use super::super::kernels::Counts;
+use super::super::kernels::DirectRow;
 use super::area_sensor::AreaSensorRows;
 use super::channel::ChannelBuffer;
+use super::direct::DirectLayout;
 use super::health;
 use super::line_sensor::LineSensorRows;
 use super::row_source::{LinePlace, RowSource};
@@ -26,8 +27,7 @@ pub struct Corrector {
     lamp_was_seen: bool,
     rows: Box<dyn RowSource>,
     strips: Vec<RowStrip>,
-    /// For each linear plane, its capture pixels if nothing is resampled across the line.
-    copied: Vec<Option<Range<usize>>>,
+    direct: Option<DirectLayout>,
     turn: usize,
     next_row: usize,
     scratch: Vec<f32>,
@@ -78,11 +78,11 @@ impl Corrector {
             width: plan.window.width,
             height: plan.window.height,
             lamp_was_seen: references.lamp_was_seen,
+            direct: DirectLayout::new(&strips, &buffers),
             rows: match format.frame_lines {
                 Some(lines) => Box::new(AreaSensorRows::new(isa, plan, lines, buffers)),
                 None => Box::new(LineSensorRows::new(plan.along, plan.window.height, buffers)),
             },
-            copied: (0..channels.len()).map(|plane| strips::copied(&strips, plane)).collect(),
             strips,
             turn: 0,
             next_row: 0,
@@ -161,9 +161,14 @@ impl Corrector {
         resampler.run(self.isa, read, &mut self.scratch, &mut out[..pixels.len()]);
     }
 
-    /// One plane of the current row as raw counts, if shading is all that they need.
-    pub(in crate::pipeline) fn counts(&self, plane: usize) -> Option<Counts<'_>> {
-        self.rows.counts(plane, self.copied[plane].as_ref()?)
+    /// The current row as raw counts, if it is made of one line of each of three planes.
+    pub(in crate::pipeline) fn direct_row<'a>(
+        &'a self,
+        upcoming: &'a [u16],
+    ) -> Option<DirectRow<'a>> {
+        let DirectLayout { firsts, repaired } = self.direct.as_ref()?;
+        let counts = |plane| self.rows.counts(plane, firsts[plane]);
+        Some(DirectRow { colours: [counts(0)?, counts(1)?, counts(2)?], repaired, upcoming })
     }
 
     fn is_complete(&self) -> bool {

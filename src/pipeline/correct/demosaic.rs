@@ -22,22 +22,43 @@ const PEDESTAL: f32 = 0.02;
 /// Lines developed at a time: few enough to stay in the cache.
 const BAND_LINES: usize = 48;
 
-/// The red, green and blue pictures of a `frame` of at least 2 x 2, whose lines hold `pixels`.
-pub fn demosaic(isa: Isa, mosaic: Mosaic, pixels: &Range<usize>, frame: &[f32]) -> [Vec<f32>; 3] {
-    let (width, height) = (pixels.len(), frame.len() / pixels.len());
-    let mut pictures = [(); 3].map(|()| vec![0.0; frame.len()]);
-    let mut band = Band::new(isa, width);
-    for top in (0..height).step_by(BAND_LINES) {
-        let lines = top..height.min(top + BAND_LINES);
-        band.load(frame, &lines);
-        band.find_differences();
-        for y in lines {
-            let [red, green, blue] = pictures.each_mut().map(|all| &mut all[y * width..][..width]);
-            let green_parity = usize::from(mosaic.channel(pixels.start, y) != Channel::Green);
-            let has_red = mosaic.channel(pixels.start + 1 - green_parity, y) == Channel::Red;
-            let (own, other) = if has_red { (red, blue) } else { (blue, red) };
-            band.write_line(y - top, green_parity, [own, green, other]);
+/// Develops the lines of a frame as they are asked for, which is quickest in rising order.
+pub struct Demosaicer {
+    mosaic: Mosaic,
+    first_pixel: usize,
+    band: Band,
+    /// The lines that the band holds.
+    lines: Range<usize>,
+}
+
+impl Demosaicer {
+    /// For a frame of at least 2 x 2, whose lines hold `pixels`.
+    pub fn new(isa: Isa, mosaic: Mosaic, pixels: &Range<usize>) -> Self {
+        Self { mosaic, first_pixel: pixels.start, band: Band::new(isa, pixels.len()), lines: 0..0 }
+    }
+
+    /// Writes the red, green and blue of line `y`.
+    pub fn develop(&mut self, frame: &[f32], y: usize, [red, green, blue]: [&mut [f32]; 3]) {
+        if !self.lines.contains(&y) {
+            self.lines = y..(frame.len() / self.band.width).min(y + BAND_LINES);
+            self.band.load(frame, &self.lines);
+            self.band.find_differences();
         }
+        let filter = |x| self.mosaic.channel(self.first_pixel + x, y);
+        let green_parity = usize::from(filter(0) != Channel::Green);
+        let has_red = filter(1 - green_parity) == Channel::Red;
+        let (own, other) = if has_red { (red, blue) } else { (blue, red) };
+        self.band.write_line(y - self.lines.start, green_parity, [own, green, other]);
+    }
+}
+
+/// The red, green and blue pictures of a whole `frame`.
+#[cfg(test)]
+pub fn demosaic(isa: Isa, mosaic: Mosaic, pixels: &Range<usize>, frame: &[f32]) -> [Vec<f32>; 3] {
+    let (width, mut demosaicer) = (pixels.len(), Demosaicer::new(isa, mosaic, pixels));
+    let mut pictures = [(); 3].map(|()| vec![0.0; frame.len()]);
+    for y in 0..frame.len() / width {
+        demosaicer.develop(frame, y, pictures.each_mut().map(|all| &mut all[y * width..][..width]));
     }
     pictures
 }

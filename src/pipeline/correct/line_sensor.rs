@@ -31,7 +31,7 @@ pub struct LineSensorRows {
 impl LineSensorRows {
     pub fn new(along: Axis, height: Option<usize>, buffers: Vec<ChannelBuffer>) -> Self {
         let delays =
-            buffers.iter().flat_map(|buffer| &buffer.planes).map(|plane| plane.delay_lines());
+            buffers.iter().flat_map(|buffer| &buffer.planes).map(|plane| plane.delay_lines);
         let delays = delays.clone().fold(f64::MAX, f64::min)..delays.fold(f64::MIN, f64::max);
         Self {
             buffers,
@@ -51,7 +51,7 @@ impl LineSensorRows {
         // The last cycles stay whatever the row: the next may be long enough to reach it.
         let needed = |delay| self.edges.cell_at(snap(top + delay)).min(self.edges.cycles()) - REACH;
         for plane in self.buffers.iter_mut().flat_map(|buffer| &mut buffer.planes) {
-            plane.forget_before(needed(plane.delay_lines()));
+            plane.forget_before(needed(plane.delay_lines));
         }
         self.edges.forget_before(needed(self.delays.start));
     }
@@ -107,7 +107,7 @@ impl RowSource for LineSensorRows {
             self.is_settled = true;
         }
         for plane in self.buffers.iter_mut().flat_map(|buffer| &mut buffer.planes) {
-            let edge = |row| snap(self.along.edge(row) + plane.delay_lines());
+            let edge = |row| snap(self.along.edge(row) + plane.delay_lines);
             self.footprint.cover(&self.edges, edge(row)..edge(row + 1), 0..cycles);
             plane.select(self.footprint.first, &self.footprint.weights);
         }
@@ -118,8 +118,8 @@ impl RowSource for LineSensorRows {
         self.buffers[plane].read(0, first, out);
     }
 
-    fn counts(&self, plane: usize, pixels: &Range<usize>) -> Option<Counts<'_>> {
-        self.buffers[plane].counts(pixels)
+    fn counts(&self, plane: usize, first: usize) -> Option<Counts<'_>> {
+        self.buffers[plane].counts(first)
     }
 
     fn buffers(&self) -> &[ChannelBuffer] {

@@ -13,6 +13,7 @@ mod channel;
 mod corrector;
 mod cycle_edges;
 mod demosaic;
+mod direct;
 mod footprint;
 mod health;
 mod line_sensor;
@@ -21,6 +22,7 @@ mod repair;
 mod row_source;
 mod shading;
 mod strips;
+mod tap;
 mod unaligned;
 
 pub use corrector::Corrector;

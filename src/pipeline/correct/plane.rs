@@ -1,17 +1,37 @@
-//! One captured plane, with its recent lines.
+//! One captured plane, or two taps that are read as one, with the recent lines.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::super::kernels::Counts;
-use super::health::PlaneMonitor;
 use super::shading::{Blend, HeldLine, Shading};
+use super::tap::Tap;
+use crate::isa::{Aligned, Isa};
+use crate::line::{LineFormat, Plane, Run};
+use crate::measure::PlaneSurvey;
 
-/// One plane and the lines of it that rows still to come will need, kept as raw counts since those
-/// take half the cache that reflectances would.
+/// Which capture pixels of a channel a scan needs, and at which value their white comes out.
+pub struct Needs<'a> {
+    pub held: &'a Range<usize>,
+    /// Those that make the picture.
+    pub wanted: &'a Range<usize>,
+    pub white: f32,
+}
+
+/// The lines that rows still to come will need, kept as raw counts since those take half the cache
+/// that reflectances would.
 pub struct PlaneBuffer {
-    pub shading: Shading,
-    pub monitor: PlaneMonitor,
+    isa: Isa,
+    pub turn: usize,
+    pub delay_lines: f64,
+    /// The capture pixels that it corrects, perhaps none.
+    pub pixels: Run,
+    samples: Run,
+    inverted: bool,
+    /// The place of the picture's first pixel.
+    first_wanted: usize,
+    pub taps: Vec<Tap>,
+    shading: Shading,
     lines: VecDeque<HeldLine>,
     /// The cycle of `lines[0]`.
     first_cycle: i64,
@@ -22,26 +42,113 @@ pub struct PlaneBuffer {
 }
 
 impl PlaneBuffer {
-    pub fn new(shading: Shading, monitor: PlaneMonitor) -> Self {
-        let (lines, spare, blend) = (VecDeque::new(), Vec::new(), Blend::default());
-        Self { shading, monitor, lines, first_cycle: 0, spare, blend, blend_start: 0 }
-    }
-
-    /// Adds a line, which [`Shading::hold`] must then fill.
-    pub fn add_line(&mut self) -> Option<(&mut Shading, &mut HeldLine)> {
-        self.lines.push_back(self.spare.pop().unwrap_or_default());
-        Some((&mut self.shading, self.lines.back_mut()?))
-    }
-
-    /// Counts the last line towards the warnings.
-    pub fn monitor_last_line(&mut self) {
-        if let Some(line) = self.lines.back() {
-            self.shading.show(line, &mut self.monitor);
+    /// The buffers for all the planes of one channel, each of which comes with its survey.
+    pub fn for_channel(
+        isa: Isa,
+        format: &LineFormat,
+        planes: &[(&Plane, PlaneSurvey)],
+        needs: &Needs,
+    ) -> Vec<Self> {
+        let joined = match planes {
+            [(one, _), (other, _)] => join(one, other).or_else(|| join(other, one)),
+            _ => None,
+        };
+        match joined {
+            Some(whole) => vec![Self::new(isa, format, &whole, planes, needs)],
+            None => planes.chunks(1).map(|it| Self::new(isa, format, it[0].0, it, needs)).collect(),
         }
     }
 
-    pub fn delay_lines(&self) -> f64 {
-        self.shading.delay_lines
+    fn new(
+        isa: Isa,
+        format: &LineFormat,
+        whole: &Plane,
+        planes: &[(&Plane, PlaneSurvey)],
+        needs: &Needs,
+    ) -> Self {
+        let part = whole.pixels.places(needs.held);
+        let pixels = narrowed(whole.pixels, &part);
+        let first_wanted = pixels.places(needs.wanted).start;
+        let mut shading = Shading::new(pixels.count, format.frame_lines.unwrap_or(1), first_wanted);
+        let tap = |(plane, survey): &(&Plane, PlaneSurvey)| {
+            let own = narrowed(plane.pixels, &plane.pixels.places(needs.held));
+            let tap = Tap::new(isa, (format, plane), survey, (own, pixels), needs.wanted);
+            shading.fill(survey, tap.places, own.first, needs.white);
+            tap
+        };
+        Self {
+            isa,
+            turn: whole.turn,
+            delay_lines: whole.delay_lines,
+            pixels,
+            samples: narrowed(whole.samples, &part),
+            inverted: format.inverted,
+            first_wanted,
+            taps: planes.iter().map(tap).collect(),
+            shading,
+            lines: VecDeque::new(),
+            first_cycle: 0,
+            spare: Vec::new(),
+            blend: Blend::default(),
+            blend_start: 0,
+        }
+    }
+
+    /// Makes a capture pixel black, if it is one of this plane's.
+    pub fn mask(&mut self, line: usize, pixel: usize) {
+        self.pixels.places(&(pixel..pixel + 1)).for_each(|place| self.shading.mask(line, place));
+    }
+
+    /// Brings all that is read from now on to the lamp's usual level.
+    pub fn settle(&mut self) {
+        for tap in &mut self.taps {
+            let gain = tap.common_lamp_gain();
+            self.shading.amplify(tap.places, gain);
+        }
+    }
+
+    /// Takes its samples out of the next line of its turn.
+    pub fn hold(&mut self, samples: &[u16]) {
+        let (mut line, Run { first, step, .. }) = (self.spare_line(), self.samples);
+        self.isa.gather(&samples[first..], step, self.inverted, &mut line.counts);
+        self.keep(line, samples);
+    }
+
+    /// Does what [`Self::hold`] does, in one pass if the samples of three planes take turns.
+    pub fn hold_three(mut planes: [&mut Self; 3], samples: &[u16]) {
+        planes.sort_unstable_by_key(|plane| plane.samples.first);
+        let Self { isa, inverted, samples: Run { first, count, .. }, .. } = *planes[0];
+        if (0..3).any(|n| planes[n].samples != Run { first: first + n, step: 3, count }) {
+            return planes.into_iter().for_each(|plane| plane.hold(samples));
+        }
+        let mut lines = planes.each_mut().map(|plane| plane.spare_line());
+        isa.gather_three(&samples[first..], inverted, lines.each_mut().map(|it| &mut *it.counts));
+        planes.into_iter().zip(lines).for_each(|(plane, line)| plane.keep(line, samples));
+    }
+
+    fn spare_line(&mut self) -> HeldLine {
+        self.spare.pop().unwrap_or_else(|| HeldLine {
+            counts: Aligned::zeroed(self.samples.count, self.first_wanted),
+            levels: Default::default(),
+        })
+    }
+
+    fn keep(&mut self, mut line: HeldLine, samples: &[u16]) {
+        for tap in self.taps.iter_mut() {
+            let (level, Run { first, step, .. }) = (tap.measure(samples), tap.places);
+            line.levels.iter_mut().skip(first).step_by(step).for_each(|own| *own = level);
+        }
+        self.lines.push_back(line);
+    }
+
+    /// Counts the last line towards the warnings, if it is `in_picture`.
+    pub fn monitor_last_line(&mut self, in_picture: bool) {
+        for tap in &mut self.taps {
+            match self.lines.back().filter(|_| in_picture) {
+                Some(line) => tap.watch(self.isa, line, &self.shading),
+                None => tap.monitor.skip(),
+            }
+        }
     }
 
     /// Lets go of the lines before `cycle`, but never of the last, which may have to be repeated.
@@ -58,15 +165,33 @@ impl PlaneBuffer {
         self.blend.set(self.lines.range(self.blend_start..).zip(weights.iter().copied()));
     }
 
-    /// The raw counts of some capture pixels, if the selected blend is of one line alone.
-    pub fn counts(&self, pixels: &Range<usize>) -> Option<Counts<'_>> {
-        let first = self.shading.pixels.places(pixels).start;
+    /// The raw counts from the plane's `first` pixel on, if the selected blend is of one line alone.
+    pub fn counts(&self, first: usize) -> Option<Counts<'_>> {
         self.shading.counts(&self.lines[self.blend_start], &self.blend, first)
     }
 
     /// Fills `out` with the selected blend's reflectance, from the plane's `first` pixel on.
     pub fn read(&self, frame_line: usize, first: usize, out: &mut [f32]) {
         let line = |n| &self.lines[self.blend_start + n];
-        self.shading.correct(line, &self.blend, frame_line, first, out);
+        self.shading.correct(self.isa, line, &self.blend, (frame_line, first), out);
     }
+}
+
+/// Both taps as one plane, if they see the same moment and `odd` fills the gaps of `even`.
+fn join(even: &Plane, odd: &Plane) -> Option<Plane> {
+    let merged = |even: Run, odd: Run| {
+        let (step, count) = (even.step / 2, even.count + odd.count);
+        let fits = odd == Run { first: even.first + step, step: 2 * step, count: count / 2 };
+        (fits && even.step == odd.step).then_some(Run { first: even.first, step, count })
+    };
+    let pixels = merged(even.pixels, odd.pixels).filter(|pixels| pixels.step == 1)?;
+    let samples = merged(even.samples, odd.samples)?;
+    let are_together = even.turn == odd.turn && even.delay_lines == odd.delay_lines;
+    are_together.then(|| Plane { pixels, samples, ..even.clone() })
+}
+
+/// The indices at some places of a run.
+fn narrowed(run: Run, places: &Range<usize>) -> Run {
+    let first = run.first + places.start.min(run.count - 1) * run.step;
+    Run { first, step: run.step, count: places.len() }
 }

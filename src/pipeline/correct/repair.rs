@@ -2,26 +2,19 @@
 
 use std::ops::Range;
 
+use super::super::kernels::Bridge;
+
 /// The most flawed pixels side by side that are bridged. More would be invention, and stay black.
 pub const LONGEST_BRIDGE: usize = 8;
 
 /// The most at an end of the line that repeat their neighbour. More are an unlit edge.
 const LONGEST_AT_END: usize = 2;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Repair {
-    pixel: usize,
-    left: usize,
-    right: usize,
-    /// How much of the right neighbour it takes.
-    share: f32,
-}
-
 /// The repairs of one line.
 #[derive(Clone, Debug, Default)]
 pub struct Repairs {
-    /// In rising order.
-    repairs: Vec<Repair>,
+    /// Each pixel with its bridge, in rising order.
+    repairs: Vec<(usize, Bridge)>,
     /// Runs inside the line that were too long to bridge.
     pub gaps: Vec<Range<usize>>,
 }
@@ -50,35 +43,27 @@ impl Repairs {
             }
             let [left, right] = within(held);
             let (Some(left), Some(right)) = (left.or(right), right.or(left)) else { continue };
-            found.repairs.extend(run.iter().enumerate().map(|(n, &pixel)| Repair {
-                pixel,
-                left,
-                right,
-                share: (n + 1) as f32 / (run.len() + 1) as f32,
-            }));
+            let share = |n: usize| (n + 1) as f32 / (run.len() + 1) as f32;
+            let bridges = (0..run.len()).map(|n| Bridge { left, right, share: share(n) });
+            found.repairs.extend(run.iter().copied().zip(bridges));
         }
-        found.repairs.sort_unstable_by_key(|repair| repair.pixel);
+        found.repairs.sort_unstable_by_key(|&(pixel, _)| pixel);
         found
     }
 
-    /// Whether none of `pixels` is repaired.
-    pub fn is_sound(&self, pixels: &Range<usize>) -> bool {
-        self.within(pixels).is_empty()
-    }
-
-    fn within(&self, pixels: &Range<usize>) -> &[Repair] {
-        let before = |pixel| self.repairs.partition_point(|repair| repair.pixel < pixel);
-        &self.repairs[before(pixels.start)..before(pixels.end)]
+    /// Those of `pixels` that are repaired, each with its bridge.
+    pub fn within(&self, pixels: &Range<usize>) -> impl Iterator<Item = (usize, Bridge)> + use<'_> {
+        let (passed, end) =
+            (self.repairs.partition_point(|&(pixel, _)| pixel < pixels.start), pixels.end);
+        self.repairs[passed..].iter().copied().take_while(move |&(pixel, _)| pixel < end)
     }
 
     /// Repairs `values`, which start at pixel `first`. `outside` gives a pixel that they lack.
     pub fn apply(&self, first: usize, values: &mut [f32], mut outside: impl FnMut(usize) -> f32) {
         let range = first..first + values.len();
-        for repair in self.within(&range) {
-            let [left, right] = [repair.left, repair.right].map(|pixel| {
-                if range.contains(&pixel) { values[pixel - first] } else { outside(pixel) }
-            });
-            values[repair.pixel - first] = left + (right - left) * repair.share;
+        for (pixel, bridge) in self.within(&range) {
+            values[pixel - first] = bridge
+                .value(|end| if range.contains(&end) { values[end - first] } else { outside(end) });
         }
     }
 }

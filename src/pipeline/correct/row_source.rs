@@ -1,7 +1,5 @@
 //! What line sensors and area sensors have in common: they give output rows, still in capture pixels.
 
-use std::ops::Range;
-
 use super::super::kernels::Counts;
 use super::channel::ChannelBuffer;
 use crate::error::Result;
@@ -19,8 +17,8 @@ pub trait RowSource: Send {
     /// Fills `out` with one linear plane, from capture pixel `first` on.
     fn read(&mut self, plane: usize, first: usize, out: &mut [f32]);
 
-    /// The raw counts of one plane of some capture pixels, if `read` would only shade them.
-    fn counts(&self, _plane: usize, _pixels: &Range<usize>) -> Option<Counts<'_>> {
+    /// The raw counts of one plane from a capture pixel on, if the row is made of one line of it.
+    fn counts(&self, _plane: usize, _first: usize) -> Option<Counts<'_>> {
         None
     }
 

@@ -1,188 +1,97 @@
-//! From one plane's raw counts to reflectance: polarity, black, the lamp's level, dark and gain.
+//! From raw counts to reflectance: black, the lamp's level, dark and gain.
 
-use std::ops::Range;
+use super::super::kernels::{Counts, Pair, Shade};
+use crate::isa::{Aligned, Isa};
+use crate::line::Run;
+use crate::measure::PlaneSurvey;
 
-use super::super::kernels::{Counts, Shade};
-use super::health::{PlaneMonitor, SeenLine};
-use crate::isa::Isa;
-use crate::line::{LineFormat, References, Run};
-use crate::measure::{BlackTracker, PatchMeter, PlaneSurvey};
+/// What one tap measured in one line.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LineLevel {
+    pub black: f32,
+    /// What makes up for the lamp's level in this line.
+    pub lamp_gain: f32,
+}
 
-/// One line of a plane, waiting to be corrected.
-#[derive(Clone, Debug, Default)]
+/// One line, waiting to be corrected.
+#[derive(Debug)]
 pub struct HeldLine {
     /// Rising with light.
-    counts: Vec<u16>,
-    black: f32,
-    /// What makes up for the lamp's level in this line.
-    lamp_gain: f32,
+    pub counts: Aligned<u16>,
+    /// For the even and the odd places.
+    pub levels: [LineLevel; 2],
 }
 
 /// A weighted sum of lines. Shading is linear, so it is done once, to the sum.
 #[derive(Clone, Debug, Default)]
 pub struct Blend {
-    weights: Vec<f32>,
-    black: f32,
-    total_weight: f32,
+    weights: Vec<Pair>,
+    black: Pair,
+    total_weight: Pair,
 }
 
 impl Blend {
     pub fn set<'a>(&mut self, terms: impl Iterator<Item = (&'a HeldLine, f32)>) {
         self.weights.clear();
-        (self.black, self.total_weight) = (0.0, 0.0);
+        (self.black, self.total_weight) = Default::default();
         for (line, weight) in terms {
-            let weight = weight * line.lamp_gain;
-            self.weights.push(weight);
-            self.black += weight * line.black;
-            self.total_weight += weight;
+            let weights = line.levels.map(|level| weight * level.lamp_gain);
+            self.weights.push(weights);
+            for (side, weight) in weights.into_iter().enumerate() {
+                self.black[side] += weight * line.levels[side].black;
+                self.total_weight[side] += weight;
+            }
         }
     }
 }
 
-/// The correction of those pixels of one plane that a scan needs.
+/// The dark and the gain of each place in a held line; in a frame, line after line.
 pub struct Shading {
-    isa: Isa,
-    pub turn: usize,
-    pub delay_lines: f64,
-    /// The capture pixels that it corrects, perhaps none.
-    pub pixels: Run,
-    samples: Run,
-    inverted: bool,
-    /// For each pixel; in a frame, line after line.
-    dark: Vec<f32>,
-    gain: Vec<f32>,
-    tracker: Option<BlackTracker>,
-    patch: Option<PatchMeter>,
+    width: usize,
+    dark: Aligned<f32>,
+    gain: Aligned<f32>,
 }
 
 impl Shading {
-    /// The shading of the `wanted` pixels of the plane at `index`, with a `gain` on top.
-    pub fn new(
-        isa: Isa,
-        format: &LineFormat,
-        index: usize,
-        references: &References,
-        survey: &PlaneSurvey,
-        wanted: &Range<usize>,
-        gain: f32,
-    ) -> Self {
-        let plane = &format.planes[index];
-        let part = plane.pixels.places(wanted);
-        let narrowed = |run: Run| Run {
-            first: run.first + part.start.min(run.count - 1) * run.step,
-            step: run.step,
-            count: part.len(),
-        };
-        let pixels = narrowed(plane.pixels);
-        let white = gain * references.white.as_ref().map_or(1.0, |_| references.white_reflectance);
-        let offset = (pixels.first - survey.pixels.first) / pixels.step;
-        let size = survey.lines * pixels.count;
-        let (mut dark, mut gain) = (Vec::with_capacity(size), Vec::with_capacity(size));
+    /// All black, until each tap has been filled in.
+    pub fn new(width: usize, lines: usize, aligned_at: usize) -> Self {
+        let table = || Aligned::zeroed(width * lines, aligned_at);
+        Self { width, dark: table(), gain: table() }
+    }
+
+    /// Fills in the `places` of one tap, whose first is this capture `pixel`. Its white reference
+    /// will come out as `white`.
+    pub fn fill(&mut self, survey: &PlaneSurvey, places: Run, pixel: usize, white: f32) {
+        let offset = (pixel - survey.pixels.first) / survey.pixels.step;
+        let [mut darks, mut gains] = [(); 2].map(|()| vec![0.0; places.count]);
         for line in 0..survey.lines {
-            let first = line * survey.pixels.count + offset;
-            let indices = first..first + pixels.count;
-            dark.extend(indices.clone().map(|index| survey.dark(index)));
-            gain.extend(
-                indices.map(|index| white * survey.pixel_gain(index) / survey.response(index)),
-            );
-        }
-        Self {
-            isa,
-            turn: plane.turn,
-            delay_lines: plane.delay_lines,
-            pixels,
-            samples: narrowed(plane.samples),
-            inverted: format.inverted,
-            dark,
-            gain,
-            tracker: plane.shielded.map(|run| BlackTracker::new(run, format.inverted)),
-            patch: plane.patch.and_then(|samples| PatchMeter::new(samples, format, survey)),
-        }
-    }
-
-    /// Makes a capture pixel black, if it is one of this plane's.
-    pub fn mask(&mut self, line: usize, pixel: usize) {
-        for place in self.pixels.places(&(pixel..pixel + 1)) {
-            self.gain[line * self.pixels.count + place] = 0.0;
-        }
-    }
-
-    /// Takes each plane out of the next line of their turn.
-    pub fn hold(planes: &mut [(&mut Self, &mut HeldLine)], samples: &[u16]) {
-        for (plane, line) in planes.iter_mut() {
-            line.counts.resize(plane.samples.count, 0);
-        }
-        planes.sort_unstable_by_key(|(plane, _)| plane.samples.first);
-        match planes {
-            [(first, one), (second, two), (third, three)]
-                if first.is_followed_by(second) && second.is_followed_by(third) =>
-            {
-                let counts = [one, two, three].map(|line| &mut line.counts[..]);
-                first.isa.gather_three(&samples[first.samples.first..], first.inverted, counts);
-            }
-            _ => {
-                for (plane, line) in planes.iter_mut() {
-                    let Run { first, step, .. } = plane.samples;
-                    plane.isa.gather(&samples[first..], step, plane.inverted, &mut line.counts);
+            survey.write_shading((line, offset), white, &mut darks, &mut gains);
+            let start = line * self.width + places.first;
+            for (table, own) in [(&mut self.dark, &darks), (&mut self.gain, &gains)] {
+                match places.step {
+                    1 => table[start..][..own.len()].copy_from_slice(own),
+                    step => {
+                        table[start..].chunks_mut(step).zip(own).for_each(|(at, own)| at[0] = *own)
+                    }
                 }
             }
         }
-        planes.iter_mut().for_each(|(plane, line)| plane.measure(samples, line));
     }
 
-    /// Whether the two are neighbours among three planes that take turns.
-    fn is_followed_by(&self, next: &Self) -> bool {
-        let Run { first, count, .. } = self.samples;
-        self.samples.step == 3 && next.samples == Run { first: first + 1, step: 3, count }
+    /// Makes one place of a line black.
+    pub fn mask(&mut self, line: usize, place: usize) {
+        self.gain[line * self.width + place] = 0.0;
     }
 
-    fn measure(&mut self, samples: &[u16], line: &mut HeldLine) {
-        line.black = self.tracker.as_mut().map_or(0.0, |tracker| tracker.track(samples));
-        let patch = self.patch.as_mut();
-        line.lamp_gain = patch.map_or(1.0, |patch| patch.line_gain(samples, line.black));
+    /// Multiplies all that it corrects at some places of a line sensor, from now on.
+    pub fn amplify(&mut self, places: Run, factor: f32) {
+        places.indices().for_each(|place| self.gain[place] *= factor);
     }
 
-    /// Whether the lamp's usual level is still being measured.
-    pub fn is_settling(&self) -> bool {
-        self.patch.as_ref().is_some_and(PatchMeter::is_settling)
-    }
-
-    /// What makes up for the lamp in all lines alike.
-    pub fn common_lamp_gain(&mut self) -> f32 {
-        self.patch.as_mut().map_or(1.0, PatchMeter::common_gain)
-    }
-
-    /// Whether the white patch was saturated or unlit in some line.
-    pub fn has_lost_patch(&self) -> bool {
-        self.patch.as_ref().is_some_and(|patch| patch.is_lost)
-    }
-
-    /// Multiplies all that it corrects from now on.
-    pub fn amplify(&mut self, factor: f32) {
-        self.gain.iter_mut().for_each(|gain| *gain *= factor);
-    }
-
-    /// Shows a monitor the line that was held last.
-    pub fn show(&self, line: &HeldLine, monitor: &mut PlaneMonitor) {
-        let HeldLine { ref counts, black, lamp_gain } = *line;
-        let start = monitor.frame_line() * counts.len();
-        let (dark, gain) = (&self.dark[start..], &self.gain[start..]);
-        let shielded = self.tracker.as_ref().map(BlackTracker::shielded);
-        monitor.watch(&SeenLine { counts, black, lamp_gain, dark, gain }, shielded);
-    }
-
-    /// Fills `out` with the reflectance of a blend of `line(0)`, `line(1)` and so on, from this
-    /// plane's `first` pixel on. `frame_line` is 0 on a line sensor.
-    pub fn correct<'a>(
-        &self,
-        line: impl Fn(usize) -> &'a HeldLine,
-        blend: &Blend,
-        frame_line: usize,
-        first: usize,
-        out: &mut [f32],
-    ) {
-        let shade = self.shade(blend, frame_line * self.pixels.count + first);
-        self.isa.shade(|n| &line(n).counts[first..], &blend.weights, shade, out);
+    /// The darks and the gains from the `first` place of a line on. A line sensor has only line 0.
+    pub fn tables(&self, line: usize, first: usize) -> (&[f32], &[f32]) {
+        let start = line * self.width + first;
+        (&self.dark[start..], &self.gain[start..])
     }
 
     /// What [`Self::correct`] would start from on a line sensor, if the blend is of `line` alone.
@@ -193,15 +102,26 @@ impl Shading {
         first: usize,
     ) -> Option<Counts<'a>> {
         let [weight] = blend.weights[..] else { return None };
-        Some(Counts { line: &line.counts[first..], weight, shade: self.shade(blend, first) })
+        let (dark, gain) = self.tables(0, 0);
+        let shade = Shade { black: blend.black, dark_weight: weight, dark, gain };
+        Some(Counts { line: &line.counts, weight, shade, first })
     }
 
-    fn shade(&self, blend: &Blend, start: usize) -> Shade<'_> {
-        Shade {
-            black: blend.black,
-            dark_weight: blend.total_weight,
-            dark: &self.dark[start..],
-            gain: &self.gain[start..],
-        }
+    /// Fills `out` with the reflectance of a blend of `line(0)`, `line(1)` and so on, from the
+    /// `first` place on.
+    #[inline]
+    pub fn correct<'a>(
+        &self,
+        isa: Isa,
+        line: impl Fn(usize) -> &'a HeldLine,
+        blend: &Blend,
+        (frame_line, first): (usize, usize),
+        out: &mut [f32],
+    ) {
+        let from_first = |pair: Pair| [pair[first % 2], pair[1 - first % 2]];
+        let (dark, gain) = self.tables(frame_line, first);
+        let (black, dark_weight) = (from_first(blend.black), from_first(blend.total_weight));
+        let term = |n: usize| (&line(n).counts[first..], from_first(blend.weights[n]));
+        isa.shade(term, blend.weights.len(), Shade { black, dark_weight, dark, gain }, out);
     }
 }

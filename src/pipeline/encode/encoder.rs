@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::super::kernels::{Counts, Quantiser};
+use super::super::kernels::{DirectRow, Quantiser};
 use super::curve::{CODES, table};
 use crate::isa::Isa;
 use crate::line::Channel;
@@ -82,25 +82,33 @@ impl RowEncoder {
         Self { isa, mix, quantiser, tables: tables.collect(), packing, codes: Default::default() }
     }
 
-    /// Whether three colours are only encoded and interleaved.
+    /// Whether the picture is in colour, with no tone curve.
     pub(in crate::pipeline) fn is_plain_colour(&self) -> bool {
-        matches!(
-            (&self.mix, &self.tables[..], self.packing),
-            (Mix::None, [], PixelPacking::Colour(_))
-        )
+        self.tables.is_empty() && matches!(self.packing, PixelPacking::Colour(_))
     }
 
     /// Writes a whole row of plain colour from its raw counts.
-    pub(in crate::pipeline) fn write_direct(&self, counts: [Counts; 3], row: &mut [u8]) {
-        self.isa.shade_and_pack(counts, self.quantiser, row);
+    pub(in crate::pipeline) fn write_direct(&self, counts: DirectRow, row: &mut [u8]) {
+        self.isa.shade_and_pack(counts, self.matrix(), self.quantiser, row);
+    }
+
+    fn matrix(&self) -> Option<[[f32; 3]; 3]> {
+        if let Mix::Matrix(matrix) = self.mix { Some(matrix) } else { None }
     }
 
     /// Writes some `pixels` of a `row`, or all of them; the first must be a multiple of 8. Each plane
     /// of `light` starts at that pixel, and is overwritten.
     pub fn write(&mut self, light: &mut [impl AsMut<[f32]>], pixels: Range<usize>, row: &mut [u8]) {
         let (isa, count) = (self.isa, pixels.len());
+        let bytes = |each: usize| pixels.start * each..pixels.end * each;
         if let Some(colours) = light.first_chunk_mut() {
             let colours = colours.each_mut().map(|colour| &mut colour.as_mut()[..count]);
+            if self.is_plain_colour() {
+                let is_deep = matches!(self.packing, PixelPacking::Colour(Depth::Sixteen));
+                let (light, out) =
+                    (colours.map(|it| &*it), &mut row[bytes(if is_deep { 6 } else { 3 })]);
+                return isa.encode_colour(light, self.matrix(), self.quantiser, out);
+            }
             match self.mix {
                 Mix::None => {}
                 Mix::Matrix(matrix) => isa.mix(matrix, colours),
@@ -118,7 +126,6 @@ impl RowEncoder {
         }
 
         let codes = self.codes.each_ref().map(Vec::as_slice);
-        let bytes = |each: usize| pixels.start * each..pixels.end * each;
         match self.packing {
             PixelPacking::Colour(Depth::Eight) => isa.interleave::<3, 1>(codes, &mut row[bytes(3)]),
             PixelPacking::Colour(Depth::Sixteen) => {

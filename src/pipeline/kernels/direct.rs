@@ -1,63 +1,171 @@
-//! From raw counts straight to colour pixels, where no stage lies between shading and packing.
+//! From raw counts straight to colour pixels, where a row is made of one line of each colour.
 //!
-//! It gives the same bits as those stages in turn, in about half their time.
+//! It gives the same bits as the stages in turn. With every array in use at once, the caches are
+//! kept busier than any stage alone can keep them.
 
-use super::pack::store;
-use super::{Quantiser, Shade};
-use crate::isa::Isa;
+use std::array;
 
-/// Part of one line of one colour, with its shading.
+use super::colour::{ColourKernel, Matrix, specialised};
+use super::pack::store_pixel;
+use super::{Pair, Quantiser, Shade};
+use crate::isa::{Isa, Math, Prefetcher};
+
+/// The pixels between two requests for more of the next line. It is even, so that all blocks start
+/// on the same tap.
+const BLOCK: usize = 128;
+
+/// One line of one colour, with its shading. The row starts at its `first` place.
 #[derive(Clone, Copy)]
 pub struct Counts<'a> {
     pub line: &'a [u16],
-    pub weight: f32,
+    pub weight: Pair,
     pub shade: Shade<'a>,
+    pub first: usize,
 }
 
-impl Counts<'_> {
+/// The value that lies a `share` of the way from one place's to another's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bridge {
+    pub left: usize,
+    pub right: usize,
+    pub share: f32,
+}
+
+impl Bridge {
     #[inline(always)]
-    fn trimmed(self, length: usize) -> Self {
-        Self { line: &self.line[..length], shade: self.shade.trimmed(length), ..self }
+    pub fn value(self, mut at: impl FnMut(usize) -> f32) -> f32 {
+        let (left, right) = (at(self.left), at(self.right));
+        left + (right - left) * self.share
     }
+}
+
+/// A pixel of the row that is repaired in some colour. A sound colour has a bridge of no length.
+#[derive(Clone, Copy, Debug)]
+pub struct RepairedPixel {
+    pub x: usize,
+    pub colours: [Bridge; 3],
+}
+
+/// All that makes one row, and the samples to fetch meanwhile.
+#[derive(Clone, Copy)]
+pub struct DirectRow<'a> {
+    pub colours: [Counts<'a>; 3],
+    pub repaired: &'a [RepairedPixel],
+    pub upcoming: &'a [u16],
 }
 
 impl Isa {
-    /// Fills `out` with shaded, quantised and interleaved pixels, at the quantiser's depth.
+    /// Fills `out` with shaded, repaired, mixed, quantised and interleaved pixels.
     pub(in crate::pipeline) fn shade_and_pack(
         self,
-        colours: [Counts; 3],
+        row: DirectRow,
+        matrix: Option<Matrix>,
         quantiser: Quantiser,
         out: &mut [u8],
     ) {
-        match quantiser {
-            Quantiser::Linear8 => self.direct::<1>(colours, || Quantiser::Linear8, out),
-            Quantiser::Linear16 => self.direct::<2>(colours, || Quantiser::Linear16, out),
-            Quantiser::Srgb8 => self.direct::<1>(colours, || Quantiser::Srgb8, out),
-            Quantiser::Srgb16 => self.direct::<2>(colours, || Quantiser::Srgb16, out),
-        }
+        specialised(self, row, matrix, quantiser, out);
     }
+}
 
-    fn direct<const BYTES: usize>(
+impl ColourKernel for DirectRow<'_> {
+    #[inline(always)]
+    fn run<const BYTES: usize>(
         self,
-        colours: [Counts; 3],
-        quantiser: impl Fn() -> Quantiser,
-        out: &mut [u8],
+        isa: Isa,
+        codes: impl Fn(Math, [f32; 3]) -> [u16; 3] + Copy,
+        pixels: &mut [[[u8; BYTES]; 3]],
     ) {
-        let pixels = out.as_chunks_mut::<BYTES>().0.as_chunks_mut::<3>().0;
-        self.run_with_math(
+        let levels = self.colours.map(BlockLevels::new);
+        let mut prefetcher = Prefetcher::new(self.upcoming, pixels.len().div_ceil(BLOCK));
+        let ([red, green, blue], width) = (&self.colours, pixels.len());
+        let whole = [red.part(width), green.part(width), blue.part(width)];
+        for (start, block) in (0..).step_by(BLOCK).zip(pixels.chunks_mut(BLOCK)) {
+            prefetcher.step();
+            isa.run_into(
+                block,
+                #[inline(always)]
+                |math, block| pack_block(math, (&whole, &levels), start, codes, block),
+            );
+        }
+        isa.run_with_math(
             #[inline(always)]
             move |math| {
-                let [red, green, blue] = colours;
-                let count = pixels.len();
-                let colours = [red.trimmed(count), green.trimmed(count), blue.trimmed(count)];
-                #[expect(clippy::needless_range_loop, reason = "one index lets the checks go")]
-                for x in 0..count {
-                    for (colour, Counts { line, weight, shade }) in colours.iter().enumerate() {
-                        let light = shade.pixel(math, 0.0, &[(line, *weight)], x);
-                        store(quantiser().code(math, light), &mut pixels[x][colour]);
+                for RepairedPixel { x, colours } in self.repaired {
+                    let mut light = [0.0; 3];
+                    for (colour, counts) in self.colours.iter().enumerate() {
+                        light[colour] = colours[colour].value(
+                            #[inline(always)]
+                            |place| counts.light(math, place),
+                        );
                     }
+                    store_pixel(codes(math, light), &mut pixels[*x]);
                 }
             },
         );
     }
+}
+
+#[inline(always)]
+fn pack_block<const BYTES: usize>(
+    math: Math,
+    (whole, levels): (&[Part; 3], &[BlockLevels; 3]),
+    start: usize,
+    codes: impl Fn(Math, [f32; 3]) -> [u16; 3],
+    block: &mut [[[u8; BYTES]; 3]],
+) {
+    let count = block.len();
+    let (mut parts, mut taps) = (*whole, [[&[][..]; 2]; 3]);
+    for colour in 0..3 {
+        let (line, dark, gain) = parts[colour];
+        parts[colour] = (&line[start..][..count], &dark[start..][..count], &gain[start..][..count]);
+        taps[colour] = [&levels[colour].weight[..count], &levels[colour].black[..count]];
+    }
+    for x in 0..count {
+        let mut light = [0.0; 3];
+        for colour in 0..3 {
+            let ((line, dark, gain), [weight, black]) = (parts[colour], taps[colour]);
+            light[colour] = shaded(math, line[x], dark[x], gain[x], weight[x], black[x]);
+        }
+        store_pixel(codes(math, light), &mut block[x]);
+    }
+}
+
+/// The counts, darks and gains of some pixels.
+type Part<'a> = (&'a [u16], &'a [f32], &'a [f32]);
+
+impl<'a> Counts<'a> {
+    fn part(&self, count: usize) -> Part<'a> {
+        let (Shade { dark, gain, .. }, first) = (self.shade, self.first);
+        (&self.line[first..][..count], &dark[first..][..count], &gain[first..][..count])
+    }
+
+    #[inline(always)]
+    fn light(&self, math: Math, place: usize) -> f32 {
+        let Shade { black, dark, gain, .. } = self.shade;
+        let side = place % 2;
+        shaded(math, self.line[place], dark[place], gain[place], self.weight[side], black[side])
+    }
+}
+
+/// The taps' levels, written out for each pixel of a block, so that its loop has no choice to make.
+#[repr(align(64))]
+struct BlockLevels {
+    weight: [f32; BLOCK],
+    black: [f32; BLOCK],
+}
+
+impl BlockLevels {
+    fn new(Counts { weight, shade, first, .. }: Counts) -> Self {
+        let spread = |pair: Pair| {
+            let mut levels = [0.0; BLOCK];
+            levels.as_chunks_mut().0.fill(array::from_fn::<_, 2, _>(|x| pair[(first + x) % 2]));
+            levels
+        };
+        Self { weight: spread(weight), black: spread(shade.black) }
+    }
+}
+
+#[inline(always)]
+fn shaded(math: Math, count: u16, dark: f32, gain: f32, weight: f32, black: f32) -> f32 {
+    math.mul_add(f32::from(count), weight, math.mul_add(dark, -weight, -black)) * gain
 }

@@ -40,6 +40,6 @@ impl Isa {
 }
 
 #[inline(always)]
-fn weigh(weights: [f32; 3], colour: [f32; 3]) -> f32 {
+pub(super) fn weigh(weights: [f32; 3], colour: [f32; 3]) -> f32 {
     weights[0] * colour[0] + weights[1] * colour[1] + weights[2] * colour[2]
 }

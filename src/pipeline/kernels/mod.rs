@@ -1,5 +1,6 @@
 //! The inner loops of correction and encoding. They lie together since `direct` fuses the two.
 
+mod colour;
 mod direct;
 mod mix;
 mod pack;
@@ -7,6 +8,6 @@ mod shade;
 #[cfg(test)]
 mod tests;
 
-pub use direct::Counts;
+pub use direct::{Bridge, Counts, DirectRow, RepairedPixel};
 pub use pack::Quantiser;
-pub use shade::Shade;
+pub use shade::{Pair, Shade};

@@ -95,7 +95,14 @@ impl Isa {
 }
 
 #[inline(always)]
-pub(super) fn store<const BYTES: usize>(code: u16, sample: &mut [u8; BYTES]) {
+pub(super) fn store_pixel<const BYTES: usize>(codes: [u16; 3], pixel: &mut [[u8; BYTES]; 3]) {
+    for (code, sample) in codes.into_iter().zip(pixel) {
+        store(code, sample);
+    }
+}
+
+#[inline(always)]
+fn store<const BYTES: usize>(code: u16, sample: &mut [u8; BYTES]) {
     if BYTES == 1 {
         sample[0] = code as u8;
     } else {

@@ -1,94 +1,159 @@
 //! From raw counts to reflectance, in the same pass that blends neighbouring lines.
+//!
+//! Two taps take a line's pixels in turn, each with its own black and lamp level. So every factor
+//! here is a pair, for the even and the odd pixels, and a second tap costs nothing.
 
-use std::array;
+use std::hint::black_box;
+use std::ops::Range;
 
 use crate::isa::{Isa, Math};
+
+/// The pixels of the widest vector. The pairs are spread over as many, once for a whole loop.
+const LANES: usize = 16;
+
+/// A value for the even pixels of a run, and one for the odd.
+pub type Pair = [f32; 2];
 
 /// Turns a weighted sum of raw counts into `(sum - black - dark * dark_weight) * gain`.
 #[derive(Clone, Copy)]
 pub struct Shade<'a> {
-    pub black: f32,
-    pub dark_weight: f32,
+    pub black: Pair,
+    pub dark_weight: Pair,
     pub dark: &'a [f32],
     pub gain: &'a [f32],
 }
 
-impl Shade<'_> {
-    /// The same for only `length` pixels, which spares a loop over them its bounds checks.
-    #[inline(always)]
-    pub(super) fn trimmed(self, length: usize) -> Self {
-        Self { dark: &self.dark[..length], gain: &self.gain[..length], ..self }
-    }
-
-    /// The reflectance of pixel `x`, where earlier passes have summed `carried`.
-    #[inline(always)]
-    pub(super) fn pixel(&self, math: Math, carried: f32, terms: &[(&[u16], f32)], x: usize) -> f32 {
-        let start = math.mul_add(self.dark[x], -self.dark_weight, carried - self.black);
-        add(math, start, terms, x) * self.gain[x]
-    }
-}
+type Term<'a> = (&'a [u16], Pair);
 
 impl Isa {
-    /// Fills `out` with the shaded sum of `line(n)` times `weights[n]`.
+    /// Fills `out` with the shaded sum of `count` terms, each of which is a line and its weight.
+    #[inline]
     pub(in crate::pipeline) fn shade<'a>(
         self,
-        line: impl Fn(usize) -> &'a [u16],
-        weights: &[f32],
+        term: impl Fn(usize) -> Term<'a>,
+        count: usize,
         shade: Shade,
         out: &mut [f32],
     ) {
-        let count = weights.len();
-        // A pass that has room for more lines than there are reads the last again, for nothing.
-        let term = |n: usize| (line(n.min(count - 1)), weights.get(n).copied().unwrap_or(0.0));
         match count {
-            1 => self.last_pass::<1, false>(array::from_fn(term), shade, out),
-            ..=4 => self.last_pass::<4, false>(array::from_fn(term), shade, out),
-            5 | 6 => self.last_pass::<6, false>(array::from_fn(term), shade, out),
+            1 => self.last_pass::<1, false>(terms(&term, 0..count), shade, out),
+            ..=4 => self.last_pass::<4, false>(terms(&term, 0..count), shade, out),
+            5 | 6 => self.last_pass::<6, false>(terms(&term, 0..count), shade, out),
             _ => {
                 out.fill(0.0);
                 let early = (count - 6).next_multiple_of(4);
                 for first in (0..early).step_by(4) {
-                    self.early_pass(array::from_fn(|n| term(first + n)), out);
+                    self.early_pass(terms(&term, first..early), out);
                 }
-                self.last_pass::<6, true>(array::from_fn(|n| term(early + n)), shade, out);
+                self.last_pass::<6, true>(terms(&term, early..count), shade, out);
             }
         }
     }
 
-    fn early_pass(self, terms: [(&[u16], f32); 4], out: &mut [f32]) {
+    fn early_pass(self, terms: [Term; 4], out: &mut [f32]) {
         self.run_with_math(
             #[inline(always)]
             move |math| {
                 let terms = trimmed(terms, out.len());
-                #[expect(clippy::needless_range_loop, reason = "one index lets the checks go")]
-                for x in 0..out.len() {
-                    out[x] = add(math, out[x], &terms, x);
-                }
+                for_each_vector(
+                    out,
+                    #[inline(always)]
+                    |at, sums| add(math, sums, &terms, at),
+                );
             },
         );
     }
 
     fn last_pass<const N: usize, const CARRY: bool>(
         self,
-        terms: [(&[u16], f32); N],
+        terms: [Term; N],
         shade: Shade,
         out: &mut [f32],
     ) {
         self.run_with_math(
             #[inline(always)]
             move |math| {
-                let (terms, shade) = (trimmed(terms, out.len()), shade.trimmed(out.len()));
-                #[expect(clippy::needless_range_loop, reason = "one index lets the checks go")]
-                for x in 0..out.len() {
-                    out[x] = shade.pixel(math, if CARRY { out[x] } else { 0.0 }, &terms, x);
-                }
+                let terms = trimmed(terms, out.len());
+                let (dark, gain) = (&shade.dark[..out.len()], &shade.gain[..out.len()]);
+                for_each_vector(
+                    out,
+                    #[inline(always)]
+                    |at, sums| {
+                        let (dark, gain) = (at.load(dark), at.load(gain));
+                        for lane in 0..LANES {
+                            let carried = if CARRY { sums[lane] } else { 0.0 };
+                            let start = carried - shade.black[lane % 2];
+                            sums[lane] =
+                                math.mul_add(dark[lane], -shade.dark_weight[lane % 2], start);
+                        }
+                        add(math, sums, &terms, at);
+                        for lane in 0..LANES {
+                            sums[lane] *= gain[lane];
+                        }
+                    },
+                );
             },
         );
     }
 }
 
+/// The first `N` terms of a range. Where it has fewer, its first line is read again, for nothing.
 #[inline(always)]
-fn trimmed<const N: usize>(mut terms: [(&[u16], f32); N], length: usize) -> [(&[u16], f32); N] {
+fn terms<'a, const N: usize>(
+    term: &impl Fn(usize) -> Term<'a>,
+    range: Range<usize>,
+) -> [Term<'a>; N] {
+    let mut terms = [(term(range.start).0, [0.0; 2]); N];
+    terms.iter_mut().zip(range).for_each(|(slot, n)| *slot = term(n));
+    terms
+}
+
+/// Where one vector lies in a run of pixels.
+#[derive(Clone, Copy)]
+enum Vector {
+    Whole(usize),
+    /// What is left after the whole ones, filled up with zeros.
+    Rest,
+}
+
+impl Vector {
+    #[inline(always)]
+    fn load<T: Copy + Default>(self, values: &[T]) -> [T; LANES] {
+        let (whole, rest) = values.as_chunks();
+        match self {
+            Self::Whole(index) => whole[index],
+            Self::Rest => padded(rest),
+        }
+    }
+}
+
+#[inline(never)]
+fn padded<T: Copy + Default>(rest: &[T]) -> [T; LANES] {
+    let mut lanes = [T::default(); LANES];
+    lanes[..rest.len()].copy_from_slice(rest);
+    lanes
+}
+
+#[inline(always)]
+fn for_each_vector(out: &mut [f32], update: impl Fn(Vector, &mut [f32; LANES])) {
+    let (whole, rest) = out.as_chunks_mut();
+    #[expect(clippy::needless_range_loop, reason = "one index lets the checks go")]
+    for index in 0..whole.len() {
+        // Without this the compiler vectorises across the rounds too, and is ten times slower.
+        black_box(());
+        let mut lanes = whole[index];
+        update(Vector::Whole(index), &mut lanes);
+        whole[index] = lanes;
+    }
+    if !rest.is_empty() {
+        let mut lanes = padded(rest);
+        update(Vector::Rest, &mut lanes);
+        rest.copy_from_slice(&lanes[..rest.len()]);
+    }
+}
+
+#[inline(always)]
+fn trimmed<const N: usize>(mut terms: [Term; N], length: usize) -> [Term; N] {
     for (line, _) in &mut terms {
         *line = &line[..length];
     }
@@ -96,9 +161,11 @@ fn trimmed<const N: usize>(mut terms: [(&[u16], f32); N], length: usize) -> [(&[
 }
 
 #[inline(always)]
-fn add(math: Math, mut sum: f32, terms: &[(&[u16], f32)], x: usize) -> f32 {
+fn add<const N: usize>(math: Math, sums: &mut [f32; LANES], terms: &[Term; N], at: Vector) {
     for (line, weight) in terms {
-        sum = math.mul_add(f32::from(line[x]), *weight, sum);
+        let counts = at.load(line);
+        for lane in 0..LANES {
+            sums[lane] = math.mul_add(f32::from(counts[lane]), weight[lane % 2], sums[lane]);
+        }
     }
-    sum
 }

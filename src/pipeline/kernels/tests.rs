@@ -4,7 +4,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::super::fixtures::srgb;
-use super::{Counts, Quantiser, Shade};
+use super::{Bridge, Counts, DirectRow, Quantiser, RepairedPixel, Shade};
 use crate::isa::Isa;
 
 /// Long enough for the unrolled loops of the widest vectors, and for every length of their tails.
@@ -19,54 +19,70 @@ proptest! {
 
     #[test]
     fn shade(
-        terms in vec((vec(any::<u16>(), LONGEST), -1.0..1.0_f32), 1..16),
+        terms in vec((vec(any::<u16>(), LONGEST), prop::array::uniform2(-1.0..1.0_f32)), 1..16),
         dark in vec(0.0..900.0_f32, LONGEST),
         gain in light(LONGEST),
         length in 0..LONGEST,
     ) {
+        let (black, dark_weight) = ([2000.5, 1700.0], [1.1, 0.9]);
         let plain: Vec<f32> = (0..length).map(|x| {
-            let sum: f32 = terms.iter().map(|(line, weight)| f32::from(line[x]) * weight).sum();
-            (sum - 2000.5 - dark[x] * 1.1) * gain[x]
+            let weighted = terms.iter().map(|(line, weight)| f32::from(line[x]) * weight[x % 2]);
+            (weighted.sum::<f32>() - black[x % 2] - dark[x] * dark_weight[x % 2]) * gain[x]
         }).collect();
-        let weights: Vec<f32> = terms.iter().map(|term| term.1).collect();
-        let shade = Shade { black: 2000.5, dark_weight: 1.1, dark: &dark, gain: &gain };
+        let shade = Shade { black, dark_weight, dark: &dark, gain: &gain };
         for isa in Isa::available() {
             let mut out = vec![f32::NAN; length];
-            isa.shade(|n| &terms[n].0, &weights, shade, &mut out);
+            isa.shade(|n| (&terms[n].0, terms[n].1), terms.len(), shade, &mut out);
             // Each term may be rounded otherwise, by a few hundredths of a count at most.
             prop_assert!(out.iter().zip(&plain).all(|(out, plain)| (out - plain).abs() < 0.2));
         }
     }
 
     #[test]
-    fn shade_and_pack_equals_its_three_stages(
-        lines in prop::array::uniform3(vec(any::<u16>(), LONGEST)),
-        dark in vec(0.0..900.0_f32, LONGEST + 2),
-        gain in vec(1e-5..2e-5_f32, LONGEST + 2),
+    fn the_fused_kernels_equal_their_stages(
+        lines in prop::array::uniform3(vec(any::<u16>(), LONGEST + 4)),
+        dark in vec(0.0..900.0_f32, LONGEST + 6),
+        gain in vec(1e-5..2e-5_f32, LONGEST + 6),
+        matrix in prop::option::of(prop::array::uniform3(prop::array::uniform3(-0.5..1.0_f32))),
         length in 0..LONGEST,
     ) {
         let colours = [0, 1, 2].map(|c| {
-            let (black, weight) = (2000.5 + 90.0 * c as f32, 0.9 + 0.1 * c as f32);
+            let (black, weight) = ([2000.5, 90.0 * c as f32], [0.9 + 0.1 * c as f32, 1.02]);
             let shade = Shade { black, dark_weight: weight, dark: &dark[c..], gain: &gain[c..] };
-            Counts { line: &lines[c], weight, shade }
+            Counts { line: &lines[c], weight, shade, first: 1 + c }
         });
+        let bridge = |place: usize| Bridge { left: place - 1, right: place + 1, share: 0.4 };
+        let repaired: Vec<_> = (0..length).step_by(37).map(|x| {
+            RepairedPixel { x, colours: colours.map(|counts| bridge(counts.first + x)) }
+        }).collect();
         let cases = [
             (Quantiser::Linear8, 3), (Quantiser::Linear16, 6),
             (Quantiser::Srgb8, 3), (Quantiser::Srgb16, 6),
         ];
         for isa in Isa::available() {
+            let shaded = colours.map(|Counts { line, weight, shade, first }| {
+                let mut whole = vec![0.0; line.len()];
+                isa.shade(|_| (line, weight), 1, shade, &mut whole);
+                let between = |x: usize| whole[x - 1] + (whole[x + 1] - whole[x - 1]) * 0.4;
+                let pixel = |x| if x % 37 == 0 { between(first + x) } else { whole[first + x] };
+                (0..length).map(pixel).collect::<Vec<_>>()
+            });
+            let mut mixed = shaded.clone();
+            matrix.inspect(|&matrix| isa.mix(matrix, mixed.each_mut().map(Vec::as_mut_slice)));
             for (quantiser, bytes) in cases {
-                let codes = colours.map(|Counts { line, weight, shade }| {
-                    let (mut light, mut codes) = (vec![0.0; length], vec![0; length]);
-                    isa.shade(|_| line, &[weight], shade, &mut light);
-                    isa.quantise(quantiser, &light, &mut codes);
+                let codes = mixed.each_ref().map(|light| {
+                    let mut codes = vec![0; length];
+                    isa.quantise(quantiser, light, &mut codes);
                     codes
                 });
-                let (mut staged, mut direct) = (vec![0; bytes * length], vec![0; bytes * length]);
+                let [mut staged, mut encoded, mut direct] = [(); 3].map(|()| vec![0; bytes * length]);
                 let pack = if bytes == 3 { Isa::interleave::<3, 1> } else { Isa::interleave::<3, 2> };
                 pack(isa, codes.each_ref().map(Vec::as_slice), &mut staged);
-                isa.shade_and_pack(colours, quantiser, &mut direct);
-                prop_assert_eq!(direct, staged);
+                isa.encode_colour(shaded.each_ref().map(Vec::as_slice), matrix, quantiser, &mut encoded);
+                let row = DirectRow { colours, repaired: &repaired, upcoming: &lines[0] };
+                isa.shade_and_pack(row, matrix, quantiser, &mut direct);
+                prop_assert_eq!(&encoded, &staged);
+                prop_assert_eq!(&direct, &staged);
             }
         }
     }

@@ -32,6 +32,10 @@ impl LightMeter {
         Self { white, is_lit: false, has_dipped: false, sum_of_means: 0.0, lines: 0 }
     }
 
+    pub fn is_lit(&self) -> bool {
+        self.is_lit
+    }
+
     pub fn watch(&mut self, line: &SeenLine) {
         let count = line.counts.len();
         if self.is_lit || count == 0 {

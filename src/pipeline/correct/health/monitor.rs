@@ -87,14 +87,15 @@ impl PlaneMonitor {
         self.lines_skipped += 1;
     }
 
-    /// Takes the next line of the picture, with its shielded pixels.
-    pub fn watch(&mut self, line: &SeenLine, shielded: Option<&Shielded>) {
-        self.light.watch(line);
+    /// Takes the next line of the picture, with its shielded pixels. It asks for few of the lines.
+    pub fn watch<'a>(&mut self, line: impl FnOnce() -> SeenLine<'a>, shielded: Option<&Shielded>) {
         // The first lines are all searched for peaks, so that a short scan does not rest on one.
         let is_early = self.lines_seen < COUNTED_EVERY;
         let number = if self.frame_lines > 1 { self.frame_line() as u64 } else { self.lines_seen };
         let is_counted = self.lines_seen == 0 || number.is_multiple_of(COUNTED_EVERY);
         if is_early || is_counted {
+            let line = &line();
+            self.light.watch(line);
             let (low, high) =
                 self.isa.count_clipped(&line.counts[self.wanted.clone()], self.ceiling);
             self.columns.watch(line, self.ceiling, high, if is_early { 1 } else { COUNTED_EVERY });
@@ -104,6 +105,8 @@ impl PlaneMonitor {
                 self.count_picture(line);
                 shielded.inspect(|shielded| self.count_shielded(shielded));
             }
+        } else if !self.light.is_lit() {
+            self.light.watch(&line());
         }
         self.lines_seen += 1;
     }
