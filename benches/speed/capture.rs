@@ -2,10 +2,9 @@
 
 use std::fs;
 
-use sane_ccdscan::internals::files::{PictureShape, PictureWriter};
 use sane_ccdscan::internals::rig::Rig;
 
-use crate::rig::Folder;
+use crate::rig::{Folder, write_picture};
 
 /// The TCD2915BFG's line.
 pub const WIDTH: usize = 10_680;
@@ -117,16 +116,14 @@ impl Capture {
 
     fn write(self, folder: &Folder, name: &str, lines: usize, light: fn(usize, usize) -> f32) {
         let (wear, shielded) = (self.wear, self.wear.shielded());
-        let shape = PictureShape { width: shielded + WIDTH, height: lines, channels: 3, bits: 16 };
-        let mut writer = PictureWriter::create(&folder.path(name), shape, None).unwrap();
-        for line in 0..lines {
+        write_picture(&folder.path(name), (shielded + WIDTH, lines, 3), |line| {
             let blacks = [0.0, 1.0].map(|tap| match wear {
                 Wear::Perfect => 2000.0,
                 Wear::Worn => {
                     2000.0 + 150.0 * tap + (40.0 * (line as f32 / 900.0 + tap).sin()).round()
                 }
             });
-            let count = |raw: usize| {
+            move |raw: usize| {
                 let black = blacks[raw / 3 % 2];
                 let Some(sample) = raw.checked_sub(3 * shielded) else {
                     // They are not in order, as real ones are not, and their mean is the black.
@@ -135,11 +132,8 @@ impl Capture {
                 };
                 let gain = if wear.is_dead(sample) { 0.0 } else { 48e3 + 1e4 * scatter(sample, 2) };
                 (black + 300.0 * scatter(sample, 1) + gain * light(sample, line) + 0.5) as u16
-            };
-            let row: Vec<u16> = (0..shape.samples()).map(count).collect();
-            writer.write_row(bytemuck::cast_slice(&row)).unwrap();
-        }
-        writer.finish().unwrap();
+            }
+        });
     }
 }
 

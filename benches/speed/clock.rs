@@ -1,6 +1,8 @@
 //! CPU time, which other programs on the machine disturb far less than the time on the wall.
 #![allow(unsafe_code)]
 
+use std::ops::Range;
+
 /// The CPU seconds, user and system, that `work` takes in all threads and in children that end.
 pub fn cpu_seconds(work: impl FnOnce()) -> f64 {
     let start = spent();
@@ -25,11 +27,25 @@ fn spent() -> f64 {
 
 /// Holds this thread, and all the threads and programs that it starts, to its present core.
 pub fn keep_to_one_core() {
+    // SAFETY: it takes no argument.
+    let core = unsafe { libc::sched_getcpu() }.max(0) as usize;
+    allow_cores(core..core + 1);
+}
+
+/// Lets the programs that `work` starts use every core, for a measure of the time on the wall.
+pub fn on_all_cores<T>(work: impl FnOnce() -> T) -> T {
+    allow_cores(0..libc::CPU_SETSIZE as usize);
+    let outcome = work();
+    keep_to_one_core();
+    outcome
+}
+
+fn allow_cores(numbers: Range<usize>) {
     // SAFETY: a set of cores is plain bits, and the size passed is its own.
     let status = unsafe {
         let mut cores: libc::cpu_set_t = std::mem::zeroed();
-        libc::CPU_SET(libc::sched_getcpu().max(0) as usize, &mut cores);
+        numbers.for_each(|number| libc::CPU_SET(number, &mut cores));
         libc::sched_setaffinity(0, size_of_val(&cores), &raw const cores)
     };
-    assert_eq!(status, 0, "cannot keep to one core: {}", std::io::Error::last_os_error());
+    assert_eq!(status, 0, "cannot choose the cores: {}", std::io::Error::last_os_error());
 }

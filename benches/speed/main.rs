@@ -8,6 +8,9 @@ mod kernels;
 mod link;
 mod memory;
 mod peer;
+mod photograph;
+mod png;
+mod release;
 mod report;
 mod rig;
 mod simulated;
@@ -26,6 +29,8 @@ const MEASURES: &[(&str, Measure)] = &[
     ("opencv-shrink", peer::shrinking),
     ("link", link::played_back),
     ("frames", kernels::frames),
+    ("release", release::frames),
+    ("png", png::against_opencv),
     ("memory", memory::peak),
     ("pace", simulated::pace),
     ("simulator", simulated::against_life),

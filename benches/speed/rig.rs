@@ -1,17 +1,20 @@
 //! A private folder of rigs, and two ways to scan them: through scanimage, and in this process.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
 use sane_ccdscan::Result;
 use sane_ccdscan::internals::Stop;
+use sane_ccdscan::internals::files::{PictureShape, PictureWriter};
 use sane_ccdscan::internals::line::RawLine;
 use sane_ccdscan::internals::options::Options;
 use sane_ccdscan::internals::plan::{LineSink, LineSource, Prepared, Window};
 use sane_ccdscan::internals::rig::{Config, Rig};
 use tempfile::TempDir;
+
+pub const TOOL: &str = env!("CARGO_BIN_EXE_ccdscan");
 
 /// Options by name, each with its value.
 pub type Choices<'a> = &'a [(&'a str, &'a str)];
@@ -57,6 +60,22 @@ impl Folder {
         command.env("LD_LIBRARY_PATH", self.path(""));
         command
     }
+}
+
+/// Writes a 16-bit picture of this width, height and number of channels. `line` gives what gives the
+/// count of each sample in that line.
+pub fn write_picture<F: Fn(usize) -> u16>(
+    path: &Path,
+    (width, height, channels): (usize, usize, usize),
+    line: impl Fn(usize) -> F,
+) {
+    let shape = PictureShape { width, height, channels, bits: 16 };
+    let mut writer = PictureWriter::create(path, shape, None).unwrap();
+    for y in 0..height {
+        let row: Vec<u16> = (0..shape.samples()).map(line(y)).collect();
+        writer.write_row(bytemuck::cast_slice(&row)).unwrap();
+    }
+    writer.finish().unwrap();
 }
 
 /// scanimage's arguments for a TIFF of the folder's rig, on its standard output.
