@@ -7,9 +7,10 @@
 # firmware   both bitstreams, in firmware/build/; `flash BOARD=main-board` (or olimex) writes one
 # hardware   checks the KiCad projects, and exports what a factory needs into hardware/build/
 # install    into DESTDIR and PREFIX; `uninstall` undoes it. See docs/install.md.
-# deb        the Debian package, in target/debian/
+# deb        the Debian package, in target/debian/; `rpm` and `arch` build those, in target/rpm/
+#            and target/arch/, from the last commit
 #
-# demo, test, test-all, bench, fuzz, hardware and deb first install the system packages that they need.
+# demo, test, test-all, bench, fuzz, hardware and the packages first install what they need.
 
 CARGO ?= cargo
 TARGET_DIR := $(or $(CARGO_TARGET_DIR),target)
@@ -29,14 +30,14 @@ INSTALLER = $(foreach name,DESTDIR PREFIX SANE_DIR SANE_CONF_DIR LIBRARY TOOL,$(
     scripts/install.sh
 
 sources = $(shell find . -name '$(1)' -not -path './target/*' -not -path '*/build/*' -not -path './.git/*')
-SHELL_SCRIPTS = .ci/run $(call sources,*.sh)
+SHELL_SCRIPTS = .ci/run packaging/PKGBUILD $(call sources,*.sh)
 PYTHON = $(call sources,*.py)
 PYTHON_TOOLS := $(TARGET_DIR)/python-tools
 BENCH_PYTHON := $(TARGET_DIR)/bench-python
 
 .PHONY: all demo test test-all lint lint-python bench fuzz firmware flash hardware clean
-.PHONY: built install uninstall deb
-.PHONY: packages-build packages-test packages-deb packages-bench packages-hardware packages-all
+.PHONY: built install uninstall deb rpm arch released
+.PHONY: packages-build packages-test packages-deb packages-others packages-bench packages-hardware packages-all
 .NOTPARALLEL:
 
 all:
@@ -64,6 +65,9 @@ deb: packages-build packages-deb built firmware
 	    dpkg-buildpackage --build=binary --no-sign --no-check-builddeps
 	rm -rf $(TARGET_DIR)/debian/source
 
+rpm arch: packages-build packages-others built
+	scripts/package.sh $@ $(TARGET_DIR)
+
 demo: packages-build all
 	scripts/demo.sh $(LIBRARY) demo.png
 
@@ -72,7 +76,7 @@ test: packages-test lint firmware
 	$(CARGO) test --locked --test gateware
 	$(CARGO) test --locked --test guest
 
-test-all: packages-all test deb hardware
+test-all: packages-all test deb rpm arch released hardware
 	$(CARGO) test --locked -- --ignored
 	$(CARGO) test --locked --test frontends
 	$(CARGO) test --locked --test gateware -- --ignored
@@ -95,7 +99,11 @@ $(PYTHON_TOOLS)/bin/ruff: scripts/python-tools.txt
 	$(PYTHON_TOOLS)/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	touch $@
 
-bench: packages-bench $(BENCH_PYTHON)/installed
+# The last release, for the tests and the benchmark to compare with.
+released: packages-build
+	scripts/build-released.sh $(TARGET_DIR)
+
+bench: packages-bench released $(BENCH_PYTHON)/installed
 	PATH="$(abspath $(BENCH_PYTHON))/bin:$$PATH" $(CARGO) bench --locked --bench speed -- $(BENCH)
 
 $(BENCH_PYTHON)/installed: benches/requirements.txt
@@ -129,6 +137,9 @@ packages-test:
 
 packages-deb:
 	@scripts/install-packages.sh scripts/packages-deb.txt
+
+packages-others:
+	@scripts/install-packages.sh scripts/packages-others.txt
 
 packages-bench:
 	@scripts/install-packages.sh scripts/packages-build.txt scripts/packages-bench.txt

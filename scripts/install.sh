@@ -44,6 +44,12 @@ done
 for sensor in sane-conf/sensors/*.toml; do
     place 644 "$sensor" "$share/ccdscan/sensors/${sensor##*/}"
 done
+place 644 packaging/scanbd/scanbd.conf "$share/ccdscan/scanbd/scanbd.conf"
+place 755 packaging/scanbd/ccdscan-button.sh "$share/ccdscan/scanbd/ccdscan-button.sh"
+place 644 packaging/sane.backend.ccdscan.metainfo.xml "$share/metainfo/sane.backend.ccdscan.metainfo.xml"
+for board in sane-conf/boards/*.toml; do
+    place 644 "$board" "$share/ccdscan/boards/${board##*/}"
+done
 for bitstream in ccdscan.bin ccdscan-main-board.bin; do
     if [[ $action != install || -e firmware/build/$bitstream ]]; then
         place 644 "firmware/build/$bitstream" "$share/ccdscan/$bitstream"

@@ -6,11 +6,18 @@ mod support;
 mod desktop;
 mod package;
 mod python;
+mod released;
 mod saned;
+mod scanbd;
 mod simple_scan;
 mod xsane;
 
-use support::{Folder, photograph};
+use support::{Folder, photograph, tool};
+
+/// Cargo's target folder, where `make` also leaves the packages and the last release.
+fn target() -> std::path::PathBuf {
+    tool().ancestors().nth(2).unwrap().to_owned()
+}
 
 /// A simulated flatbed, named `postcard`, with a photograph on it. Its scans have noise, which is
 /// the same for the first scan of each process.
