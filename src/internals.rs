@@ -35,8 +35,8 @@ pub mod gcode {
 
 pub mod line {
     pub use crate::line::{
-        Channel, Dpi, FULL_SCALE, LayoutOverride, LineFormat, Mosaic, PixelSpan, Positive, Profile,
-        RawLine, Reflectance, RowDelay, RowSpacing,
+        Channel, Dpi, FULL_SCALE, LayoutOverride, LineFormat, Mosaic, OrAuto, PixelSpan, Positive,
+        Profile, RawLine, Reflectance, RowDelay, RowSpacing, TapDelays,
     };
 }
 
@@ -52,7 +52,9 @@ pub mod plan {
 }
 
 pub mod replay {
-    pub use crate::replay::{MeasuredDelay, MeasuredSpeed, Origin, Player, Recorder, Replay};
+    pub use crate::replay::{
+        CorrectionKeys, Findings, MeasuredDelay, MeasuredSpeed, Origin, Player, Recorder, Replay,
+    };
 }
 
 pub mod rig {

@@ -107,6 +107,14 @@ fn shortcoming(setup: &Setup<'_>, wants_colour: bool, window: Window) -> Option<
     if window.dpi.0 > finest * (1.0 + 1e-9) {
         return Some(format!("gives no more than {finest:.0} dpi"));
     }
+    // Two views that are half an output row apart only soften the picture, and further apart double it.
+    let stagger = setup.stagger_in_bin();
+    let finest = 0.5 * setup.hardware.optical_dpi.0 / stagger;
+    if window.dpi.0 > finest * (1.0 + 1e-9) {
+        return Some(format!(
+            "adds pixels that lie {stagger} lines apart, and so gives no more than {finest:.0} dpi"
+        ));
+    }
     let (frame, lines) = (setup.hardware.sensor.frame.as_ref()?, setup.mode.lines.as_ref()?);
     let needed = setup.down(window).reach(window.height?);
     let (first, end) =

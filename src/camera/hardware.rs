@@ -28,6 +28,8 @@ pub struct Hardware {
     /// Each of the sensor's rows sees a spot this many unbinned lines after the first one does.
     /// Carriage positions are those of the near edge of that first row's pixel pitch.
     pub row_delays: Vec<f64>,
+    /// For each row, the lines that raw pixel i adds to that, by i modulo their number.
+    pub tap_delays: Vec<Vec<f64>>,
     pub colour: ColourCorrection,
     /// See [`Request::sample_phase`](crate::sensor::Request::sample_phase).
     pub sample_phase: i32,
@@ -72,7 +74,9 @@ impl Hardware {
     /// The carriage's first and last positions at which every row of `mode` sees nothing but a
     /// stretch of the travel. They are in the wrong order if the stretch is too short for that.
     pub fn wholly_on(&self, [from, to]: [Millimetres; 2], mode: &Mode) -> [Millimetres; 2] {
-        let delays = mode.rows.iter().map(|&row| self.optical_dpi.length(self.row_delays[row]).0);
+        let taps =
+            |&row: &usize| self.tap_delays[row].iter().map(move |tap| self.row_delays[row] + tap);
+        let delays = mode.rows.iter().flat_map(taps).map(|lines| self.optical_dpi.length(lines).0);
         let margin = self.view_depth().0 / 2.0;
         [
             Millimetres(from.0 + margin + delays.clone().fold(f64::MIN, f64::max)),

@@ -83,12 +83,31 @@ impl Setup<'_> {
         (!pixels.is_empty()).then_some(pixels)
     }
 
+    /// By how many lines the raw pixels of one bin lie apart, where the rows are staggered.
+    pub fn stagger_in_bin(&self) -> f64 {
+        let rows = self.mode.rows.iter().filter(|_| self.mode.binning > 1);
+        let span = |taps: &Vec<f64>| {
+            taps.iter().copied().fold(0.0, f64::max) - taps.iter().copied().fold(f64::MAX, f64::min)
+        };
+        rows.map(|&row| span(&self.hardware.tap_delays[row])).fold(0.0, f64::max)
+    }
+
+    /// The mean stagger of the raw pixels in each bin of one of a row's planes.
+    fn tap_delay(&self, row: usize, plane: &Plane) -> f64 {
+        let (taps, binning) = (&self.hardware.tap_delays[row], self.mode.binning);
+        let first = (self.hardware.layout.first_bin(binning) + plane.pixels.first) * binning;
+        (first..first + binning).map(|pixel| taps[pixel % taps.len()]).sum::<f64>() / binning as f64
+    }
+
     /// The sensor's planes with this rig's row delays, once for each colour of a strobed lamp.
     pub fn mounted(&self, sensors: &LineFormat) -> LineFormat {
         let Hardware { sensor, row_delays, .. } = self.hardware;
         let mounted = sensors.planes.iter().map(|plane| {
             let row = self.mode.rows.iter().find(|&&row| sensor.rows[row].channel == plane.channel);
-            Plane { delay_lines: row.map_or(0.0, |&row| row_delays[row]), ..plane.clone() }
+            Plane {
+                delay_lines: row.map_or(0.0, |&row| row_delays[row] + self.tap_delay(row, plane)),
+                ..plane.clone()
+            }
         });
         if !self.strobed {
             return LineFormat { planes: mounted.collect(), ..sensors.clone() };

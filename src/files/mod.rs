@@ -6,6 +6,7 @@
 mod access;
 mod capture;
 mod names;
+mod pairs;
 mod picture;
 mod reading_keys;
 mod sample_type;
@@ -16,6 +17,7 @@ pub use self::toml::{Document, Node};
 pub use access::{AtomicFile, file_error, open_file};
 pub use capture::{CaptureFiles, CaptureReader, KnownLevels, files_of};
 pub use names::suggest;
+pub use pairs::read_pairs;
 pub use picture::{PictureReader, PictureShape, PictureWriter, Resolution};
 pub use picture::{PictureTags, Rotation, TiffCompression, ToneCurve, UtcDate, WriteOptions};
 pub use reading_keys::{ColourArrangement, ColourOrder, InputEncoding, InputRange, ReadingKeys};

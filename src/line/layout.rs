@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::MAX_LINE_PIXELS;
 use crate::error::{Error, Result};
 
-const MAX_TAPS: usize = 16;
+pub const MAX_TAPS: usize = 16;
 
 /// A first and a last pixel, both included and counted from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]

@@ -44,6 +44,13 @@ pub struct References {
     pub pixel_gains: Vec<Vec<f32>>,
 }
 
+impl References {
+    /// The count from which a sample of the plane at `index` is saturated.
+    pub fn plane_ceiling(&self, index: usize) -> f32 {
+        self.plane_ceilings.get(index).copied().unwrap_or(self.ceiling)
+    }
+}
+
 impl Default for References {
     fn default() -> Self {
         Self {

@@ -74,7 +74,7 @@ impl<'a> PlaneSurvey<'a> {
         let plane = &format.planes[index];
         let lines = format.frame_lines.unwrap_or(1);
         let (dark, white) = plane_profiles(format, references, index)?;
-        let ceiling = references.plane_ceilings.get(index).copied().unwrap_or(references.ceiling);
+        let ceiling = references.plane_ceiling(index);
         let pixels = white.or(dark).map_or(plane.pixels, |profile| profile.pixels);
         let period = if format.mosaic.is_some() { 2.min(pixels.count) } else { 1 };
         let clipped_from = white.map_or(f32::INFINITY, |white| {

@@ -24,6 +24,15 @@ impl DelaySearch {
         Ok(Self { corrector, finder: DelayFinder::default() })
     }
 
+    #[must_use]
+    pub fn with_finder(self, finder: DelayFinder) -> Self {
+        Self { finder, ..self }
+    }
+
+    pub fn into_finder(self) -> DelayFinder {
+        self.finder
+    }
+
     /// Takes the next line, in the order of their turns.
     pub fn push(&mut self, line: &RawLine) -> Result<()> {
         self.corrector.push(line)?;

@@ -49,7 +49,7 @@ pub struct Settings {
     pub source: Source,
     pub mode: ColourMode,
     pub depth: Depth,
-    /// One of [`Capabilities::resolutions`](super::Capabilities::resolutions).
+    /// One of [`Capabilities::resolutions`](super::Capabilities::resolutions), or in the tool any other.
     pub resolution: u32,
     pub area: Area,
     pub encoding: Encoding,

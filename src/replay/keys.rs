@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::correction_keys::CorrectionKeys;
 use crate::error::Error;
 use crate::files::ReadingKeys;
 use crate::line::{Dpi, LayoutOverride, PixelSpan, Reflectance, RowDelay, RowSpacing};
@@ -32,6 +33,7 @@ pub struct Replay {
     pub white_reflectance: Option<Reflectance>,
     pub mirror: bool,
     pub colour: ColourCorrection,
+    pub corrections: CorrectionKeys,
     /// The file, line and rig that these keys came from, to put in front of an error.
     pub place: Option<String>,
 }

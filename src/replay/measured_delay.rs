@@ -10,6 +10,8 @@ use crate::plan::Axis;
 #[derive(Clone, Copy, Debug)]
 pub struct MeasuredDelay {
     pub estimate: DelayEstimate,
+    /// Red's, green's and blue's own delays, where the shifts were measured with them.
+    pub colours: Option<[f64; 3]>,
     pub recorded: Option<RecordedDelay>,
 }
 
@@ -33,7 +35,12 @@ impl RecordedDelay {
 
 impl fmt::Display for MeasuredDelay {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "{}", self.estimate)?;
+        match self.colours {
+            Some([red, green, blue]) => {
+                write!(formatter, "measured row-delay = {red:.2},{green:.2},{blue:.2} lines")?;
+            }
+            None => write!(formatter, "{}", self.estimate)?,
+        }
         let Some(RecordedDelay { lines, lines_per_inch }) = self.recorded else { return Ok(()) };
         write!(formatter, "; the recording was made with {lines:.2}")?;
         let Some(Dpi(pitch)) = lines_per_inch else { return Ok(()) };

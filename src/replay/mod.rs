@@ -1,7 +1,9 @@
 //! Picture files and recordings as a [`LineSource`](crate::plan::LineSource).
 
+mod correction_keys;
 mod corrections;
 mod delay;
+mod findings;
 mod keys;
 mod measured_delay;
 mod measured_speed;
@@ -14,6 +16,8 @@ mod recording;
 #[cfg(test)]
 mod tests;
 
+pub use correction_keys::CorrectionKeys;
+pub use findings::Findings;
 pub use keys::Replay;
 pub use measured_delay::MeasuredDelay;
 pub use measured_speed::MeasuredSpeed;

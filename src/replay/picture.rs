@@ -1,5 +1,6 @@
 //! A picture file whose rows are a sensor's raw lines, with pictures of dark and white beside it.
 
+use super::findings::Findings;
 use super::keys::Replay;
 use super::picture_files::PictureFiles;
 use super::picture_lines::PictureLines;
@@ -52,6 +53,7 @@ pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
         format,
         references,
         default_delay: default_delay.transpose().map_err(blame)?,
+        findings: Findings::default(),
         measured_delay: None,
         measured_speed: None,
         dpi,

@@ -3,16 +3,15 @@
 use std::ops::ControlFlow;
 use std::time::Duration;
 
+use super::corrections;
+use super::findings::Findings;
 use super::keys::Replay;
 use super::measured_delay::MeasuredDelay;
 use super::measured_speed::MeasuredSpeed;
 use super::raw_capture::{Origin, RawCapture};
-use super::{corrections, picture, recording};
 use crate::error::{Error, Result};
 use crate::line::References;
-use crate::plan::{
-    Axis, Bed, Capabilities, LineSink, LineSource, Plan, Prepared, Settings, Source, Window,
-};
+use crate::plan::{Axis, Capabilities, LineSink, LineSource, Plan, Prepared, Settings, Window};
 use crate::stop::Stop;
 
 /// How long to wait for a slow reader before looking for a cancel.
@@ -28,6 +27,9 @@ pub fn open(replay: &Replay) -> Result<Box<dyn LineSource>> {
     }
     if let Some(delay) = player.measured_delay() {
         log::warn!("{}: {delay}", replay.raw.display());
+    }
+    for remark in player.findings().remarks() {
+        log::info!("{}: {remark}", replay.raw.display());
     }
     Ok(Box::new(player))
 }
@@ -50,29 +52,9 @@ pub struct Player {
 impl Player {
     /// Reads the references, and measures all that the corrections need.
     pub fn open(replay: &Replay, stop: &Stop) -> Result<Self> {
-        let mut capture = if !replay.raw.is_dir() && recording::is_recording(&replay.raw)? {
-            recording::load(replay)?
-        } else {
-            picture::load(replay, stop)?
-        };
+        let mut capture = corrections::open_capture(replay, stop)?;
         corrections::apply(replay, &mut capture, stop).map_err(|cause| replay.blame(cause))?;
-        let source = match &capture.origin {
-            Origin::Recording(settings) => settings.source,
-            Origin::Picture { .. } => Source::Flatbed,
-        };
-        let (dpi, width, length) = (capture.dpi, capture.width, capture.length());
-        let capabilities = Capabilities {
-            optical_dpi: dpi,
-            has_colour: capture.format.has_colour(),
-            beds: vec![Bed {
-                source,
-                width: dpi.length(width as f64),
-                length: dpi.length(length),
-                has_infrared: capture.format.has_infrared(),
-            }],
-            controls: None,
-        };
-        Ok(Self { capture, capabilities, extent: None })
+        Ok(Self { capabilities: capture.capabilities(), capture, extent: None })
     }
 
     /// Leaves the counts as they are and the colour rows apart, to show what the sensor gave.
@@ -86,6 +68,10 @@ impl Player {
 
     pub fn origin(&self) -> &Origin {
         &self.capture.origin
+    }
+
+    pub fn findings(&self) -> &Findings {
+        &self.capture.findings
     }
 
     /// What `row-delay = "auto"` found.

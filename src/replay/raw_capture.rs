@@ -2,12 +2,13 @@
 
 use std::ops::ControlFlow;
 
+use super::findings::Findings;
 use super::measured_delay::MeasuredDelay;
 use super::measured_speed::MeasuredSpeed;
 use crate::error::Result;
 use crate::files::Resolution;
-use crate::line::{Dpi, LineFormat, RawLine, References, RowDelay};
-use crate::plan::{Axis, Settings};
+use crate::line::{Channel, Dpi, LineFormat, RawLine, References, RowDelay};
+use crate::plan::{Axis, Bed, Capabilities, Settings, Source};
 use crate::stop::Stop;
 
 /// A span that rounding leaves just above a whole number must not cost a row.
@@ -74,6 +75,7 @@ pub struct RawCapture {
     pub default_delay: Option<RowDelay>,
     pub measured_delay: Option<MeasuredDelay>,
     pub measured_speed: Option<MeasuredSpeed>,
+    pub findings: Findings,
     pub dpi: Dpi,
     pub width: usize,
     pub end: CaptureEnd,
@@ -102,5 +104,38 @@ impl RawCapture {
             Origin::Recording(_) => (covered / self.along.step + overhang + ROUNDING_LINES).floor(),
         };
         planned_rows.map_or(rows, |planned| rows.min(planned as f64))
+    }
+
+    pub fn capabilities(&self) -> Capabilities {
+        let source = match &self.origin {
+            Origin::Recording(settings) => settings.source,
+            Origin::Picture { .. } => Source::Flatbed,
+        };
+        Capabilities {
+            optical_dpi: self.dpi,
+            has_colour: self.format.has_colour(),
+            beds: vec![Bed {
+                source,
+                width: self.dpi.length(self.width as f64),
+                length: self.dpi.length(self.length()),
+                has_infrared: self.format.has_infrared(),
+            }],
+            controls: None,
+        }
+    }
+
+    /// Multiplies each sample's light by the `gain` of its channel, capture pixel and line of a
+    /// frame, if it has one.
+    pub fn amplify(&mut self, gain: impl Fn(Channel, usize, usize) -> Option<f32>) {
+        let (format, all) = (&self.format, &mut self.references.pixel_gains);
+        all.resize(format.planes.len(), Vec::new());
+        for (plane, gains) in format.planes.iter().zip(all) {
+            gains.resize(plane.pixels.count * format.frame_lines.unwrap_or(1), 1.0);
+            for (line, gains) in gains.chunks_exact_mut(plane.pixels.count).enumerate() {
+                for (own, pixel) in gains.iter_mut().zip(plane.pixels.indices()) {
+                    *own *= gain(plane.channel, pixel, line).unwrap_or(1.0);
+                }
+            }
+        }
     }
 }

@@ -301,7 +301,7 @@ fn a_header_that_no_scan_could_have_had_is_refused() {
 }
 
 #[test]
-fn a_recording_takes_another_row_delay_but_no_other_references() {
+fn a_recording_takes_another_row_delay_but_no_other_pitch() {
     let folder = TempDir::new().unwrap();
     let played = playing(&folder, &recording(&folder));
     let tuned = Replay { row_delay: RowDelay::spaced(5.0).ok(), ..played.clone() };
@@ -310,6 +310,6 @@ fn a_recording_takes_another_row_delay_but_no_other_references() {
         (rows.len(), &rows[0][..3]),
         (40, &[original(0, 0, 0), original(0, 3, 1), original(0, 6, 2)][..])
     );
-    let message = refusal(&Replay { dark: Some("dark.tif".into()), ..played });
-    assert!(message.contains("carries its own dark"), "{message}");
+    let message = refusal(&Replay { lines_per_inch: Some(Dpi(100.0)), ..played });
+    assert!(message.contains("carries its own lines-per-inch"), "{message}");
 }

@@ -13,7 +13,7 @@ use crate::drivers::serial::SerialRig;
 use crate::error::Result;
 use crate::files::{Document, Node};
 use crate::plan::options::Options;
-use crate::replay::Replay;
+use crate::replay::{CorrectionKeys, Replay};
 use crate::sensor::Sensor;
 use crate::simulator::Simulation;
 
@@ -69,6 +69,10 @@ impl Rig {
                     let spacing = || table.get("motion")?.get("row-spacing");
                     simulation.row_delay =
                         table.get("row-delay").or_else(spacing).map(|it| it.read()).transpose()?;
+                }
+                if simulation.tap_delay.is_none() {
+                    simulation.tap_delay =
+                        table.get("tap-delay").map(|it| it.read()).transpose()?;
                 }
                 BoardConfig::Simulated(Box::new(hardware), simulation)
             }
@@ -151,6 +155,12 @@ fn replay(
         white_reflectance: keys.white_reflectance,
         mirror: keys.mirror,
         colour: keys.colour,
+        corrections: CorrectionKeys {
+            response: keys.response.map(|path| folder.join(path)),
+            destripe: keys.destripe,
+            tap_delay: keys.tap_delay,
+            auto_levels: keys.auto_levels,
+        },
         place: Some(table.place()),
     })
 }

@@ -6,7 +6,7 @@ use super::optics::Optics;
 use crate::camera::{Hardware, Motion, Platen};
 use crate::error::{Error, Result};
 use crate::files::Node;
-use crate::line::{Channel, RowDelay};
+use crate::line::{Channel, OrAuto, RowDelay};
 use crate::plan::Source;
 use crate::sensor::Sensor;
 
@@ -41,6 +41,7 @@ pub fn read(
         platens.push(optics.platen(film, Source::Transparency, Some(&platens[0]), &film_table)?);
     }
 
+    let tap_delays = tap_delays(&sensor, keys, optics.layout.taps, table)?;
     let hardware = Hardware {
         name: name.to_owned(),
         layout: optics.layout,
@@ -49,6 +50,7 @@ pub fn read(
         mirror: keys.mirror,
         row_delays: row_delays(&sensor, keys.row_delay)
             .map_err(|cause| table.blame_at("row-delay", cause))?,
+        tap_delays,
         colour: keys.colour,
         sample_phase: keys.sample_phase.into(),
         link_mb_s: keys.link_mb_s,
@@ -131,4 +133,37 @@ fn row_delays(sensor: &Sensor, stated: Option<RowDelay>) -> Result<Vec<f64>> {
     });
     let first = delays.clone().fold(f64::INFINITY, f64::min);
     Ok(delays.map(|delay| delay - first).collect())
+}
+
+/// Each row's stagger: as the rig states it, or else the chip's, turned as its colour rows are.
+fn tap_delays(
+    sensor: &Sensor,
+    keys: &RigKeys,
+    taps: usize,
+    table: &Node<'_>,
+) -> Result<Vec<Vec<f64>>> {
+    let stretch = match keys.row_delay {
+        Some(RowDelay::Lines([red, _, blue])) => sensor.stretch(blue - red).unwrap_or(1.0),
+        _ => 1.0,
+    };
+    let of_row = |own: &[f64]| match &keys.tap_delay {
+        None => Ok(own.iter().map(|lines| lines * stretch).collect()),
+        Some(OrAuto::Given(stated)) if sensor.frame.is_none() => Ok(stated.lines().to_vec()),
+        Some(OrAuto::Given(_)) => Err(table.error_at("tap-delay", "is only for line sensors")),
+        Some(OrAuto::Auto) => Err(table.error_at(
+            "tap-delay",
+            "only a replay rig can measure it, since a motor needs it beforehand; run `ccdscan \
+             process --tap-delay auto` on a recording at the optical resolution",
+        )),
+    };
+    let rows = sensor.rows.iter().map(|row| of_row(&row.stagger_lines));
+    let mut rows: Vec<Vec<f64>> = rows.collect::<Result<_>>()?;
+    if let Some(count) = rows.iter().map(Vec::len).find(|&count| !taps.is_multiple_of(count)) {
+        return Err(table.error(format!(
+            "the rows are staggered in {count} taps, but the layout has {taps}; set layout.taps = {count}"
+        )));
+    }
+    let first = rows.iter().flatten().copied().fold(0.0, f64::min);
+    rows.iter_mut().flatten().for_each(|lines| *lines -= first);
+    Ok(rows)
 }

@@ -71,6 +71,8 @@ pub struct Row {
     pub channel: Channel,
     /// Unbinned lines after the first row that this one sees a spot.
     pub delay_lines: f64,
+    /// Raw pixel i sees it this many lines later still, by i modulo their number. At least one.
+    pub stagger_lines: Vec<f64>,
     /// In volts per lux second; under a mosaic, for red, green and blue, and otherwise all alike.
     pub sensitivity: [f64; 3],
 }

@@ -59,6 +59,15 @@ impl Sensor {
             || mode.rows.iter().any(|&row| self.rows[row].channel != Channel::Grey)
     }
 
+    /// By how much the chip's own delays are multiplied where blue follows red by so many `lines`.
+    /// It is negative if the travel is reversed, and `None` if the colour rows cannot show it.
+    pub fn stretch(&self, lines: f64) -> Option<f64> {
+        let delay =
+            |channel| Some(self.rows.iter().find(|row| row.channel == channel)?.delay_lines);
+        let stretch = lines / (delay(Channel::Blue)? - delay(Channel::Red)?);
+        stretch.is_normal().then_some(stretch)
+    }
+
     /// The pins that have a role, as bits of the waveform word.
     pub(super) fn pins_with(&self, role: Role) -> u32 {
         self.pins.iter().filter(|pin| pin.role == role).map(|pin| 1 << pin.bit).sum()

@@ -18,6 +18,7 @@ impl Sensor {
             name: channel.name().into(),
             channel,
             delay_lines: 0.0,
+            stagger_lines: vec![0.0],
             sensitivity: [0.0; 3],
         };
         let mode = Mode {

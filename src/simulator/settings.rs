@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::film_settings::FilmSettings;
-use super::mounting::Mounting;
+use super::mounting::{Mounting, Stagger};
 use crate::line::{Dpi, Positive};
 
 /// What lies on a simulated rig, and what is wrong with it. `docs/simulator.md` explains each key.
@@ -35,6 +35,8 @@ pub struct Simulation {
     pub speed_wander: Within<2>,
     /// Where the colour rows truly lie. With none, they lie as on the chip.
     pub row_delay: Option<Mounting>,
+    /// How far each tap truly trails its row, in pixel pitches. By default, as the rig or chip says.
+    pub tap_delay: Option<Stagger>,
     /// The angle between the sensor's rows and the line that they should lie on.
     pub rotation_degrees: Within<10>,
     /// The percentage by which red's image is larger than green's, and blue's smaller.
@@ -63,6 +65,7 @@ impl Default for Simulation {
             feed_speed_mm_s: None,
             speed_wander: Within(0.0),
             row_delay: None,
+            tap_delay: None,
             rotation_degrees: Within(0.0),
             lateral_colour_percent: Within(0.0),
             buttons: Vec::new(),

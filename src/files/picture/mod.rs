@@ -25,6 +25,7 @@ pub use metadata::Resolution;
 pub(super) use page::FourthSample;
 pub use reader::PictureReader;
 pub use shape::PictureShape;
+pub(super) use table::{Separator, number};
 pub use write::{
     PictureTags, PictureWriter, Rotation, TiffCompression, ToneCurve, UtcDate, WriteOptions,
 };

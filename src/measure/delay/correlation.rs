@@ -24,6 +24,8 @@ const SIGNIFICANCE: f64 = 6.0;
 pub struct Peak {
     pub lines: f64,
     pub confidence: f64,
+    /// About how many lines the clutter at the other lags could have pushed it.
+    pub uncertainty: f64,
 }
 
 /// Sums over some lines. Its two pairs of colours are red with green, and green with blue.
@@ -75,7 +77,7 @@ impl Correlation {
         let precise = fits.into_iter().find(|&(_, uncertainty)| uncertainty < PRECISE_LINES);
         let (lines, uncertainty) = precise.or(least_uncertain)?;
         let precision = 1.0 / (1.0 + (uncertainty / VAGUE_LINES).powi(2));
-        Some(Peak { lines, confidence: (1.0 - rival / height) * precision })
+        Some(Peak { lines, confidence: (1.0 - rival / height) * precision, uncertainty })
     }
 
     /// Where the peak near `best` lies in the detail of one `width`, and about how many lines the

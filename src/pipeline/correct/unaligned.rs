@@ -8,7 +8,8 @@ use crate::isa::Isa;
 use crate::line::{Channel, LineFormat, RawLine, References};
 use crate::plan::Axis;
 
-/// Gives a row of capture pixels for each whole line of travel, and ignores the planes' delays.
+/// Gives a row of capture pixels for each whole line of travel, and ignores the delays between
+/// channels. The taps of one channel are brought into line.
 pub struct UnalignedCorrector {
     format: LineFormat,
     rows: LineSensorRows,
@@ -20,8 +21,11 @@ pub struct UnalignedCorrector {
 impl UnalignedCorrector {
     /// For `channels` that a line sensor's checked format has. Fails if the references are unusable.
     pub fn new(format: &LineFormat, references: &References, channels: &[Channel]) -> Result<Self> {
-        let mut format = format.clone();
-        format.planes.iter_mut().for_each(|plane| plane.delay_lines = 0.0);
+        let (delayed, mut format) = (format, format.clone());
+        for plane in &mut format.planes {
+            let taps = delayed.planes.iter().filter(|tap| tap.channel == plane.channel);
+            plane.delay_lines -= taps.map(|tap| tap.delay_lines).fold(f64::INFINITY, f64::min);
+        }
         let buffer = |&channel: &Channel| {
             let pixels = format.pixels_of(channel);
             ChannelBuffer::new(Isa::best(), &format, references, channel, pixels, 1.0)

@@ -28,6 +28,11 @@ impl Options {
         &self.0.rig
     }
 
+    /// Lets the resolution be any whole number, also one that enlarges the picture.
+    pub fn allow_any_resolution(&mut self) {
+        self.0.takes_any_resolution = true;
+    }
+
     /// What a scan would now be made with. Inactive options have no part in it.
     pub fn settings(&self) -> Settings {
         let mut settings = self.0.chosen.clone();

@@ -9,6 +9,8 @@ pub struct State {
     pub rig: Capabilities,
     /// Its curves are not used: the three options below make them.
     pub chosen: Settings,
+    /// The tool is not bound to the list of resolutions that frontends need.
+    pub takes_any_resolution: bool,
     pub custom_gamma: bool,
     pub gamma: Vec<u16>,
     pub colour_gamma: [Vec<u16>; 3],
@@ -25,7 +27,7 @@ impl State {
             Some([_, grey, _]) => (grey, all_straight()),
             None => (straight.clone(), all_straight()),
         };
-        Self { rig, chosen, custom_gamma, gamma, colour_gamma }
+        Self { rig, chosen, takes_any_resolution: false, custom_gamma, gamma, colour_gamma }
     }
 
     /// The bed of the source that is chosen.

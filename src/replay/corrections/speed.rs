@@ -41,7 +41,7 @@ pub fn recover(replay: &Replay, capture: &mut RawCapture, stop: &Stop) -> Result
         return Ok(());
     }
     let middles = capture.across.map(|axis| axis.edge(capture.width / 2));
-    let shifts = std::array::from_fn(|colour| middles[colour] + replay.colour.shift_px[colour]);
+    let shifts = std::array::from_fn(|colour| middles[colour] + replay.colour.shifts()[colour]);
     let stride = stride(capture, stop)?;
     let mut recovery = SpeedRecovery::new(ColourRows::of(&capture.format, shifts)?, stride)?;
     let log = measure(capture, &mut recovery, stop)?;

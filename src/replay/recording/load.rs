@@ -5,6 +5,7 @@ use crate::error::{Error, Result};
 use crate::files::ReadingKeys;
 use crate::line::LayoutOverride;
 use crate::plan::{ColourCorrection, Plan, Prepared};
+use crate::replay::findings::Findings;
 use crate::replay::keys::Replay;
 use crate::replay::raw_capture::{Origin, RawCapture};
 
@@ -19,6 +20,7 @@ pub fn load(replay: &Replay) -> Result<RawCapture> {
         format,
         references,
         default_delay: None,
+        findings: Findings::default(),
         measured_delay: None,
         measured_speed: None,
         dpi: window.dpi,
@@ -66,17 +68,13 @@ fn check_picture_keys(replay: &Replay) -> Result<()> {
             replay.raw.display()
         );
     }
-    let moves_colours =
-        ColourCorrection { matrix: None, ..replay.colour } != ColourCorrection::default();
+    let has_references = replay.dark.is_some() || replay.white.is_some();
     let keys = [
-        ("dark", replay.dark.is_some()),
-        ("white", replay.white.is_some()),
-        ("bits", replay.bits.is_some()),
+        ("bits", replay.bits.is_some() && !has_references),
         ("white-patch", replay.white_patch.is_some()),
-        ("white-reflectance", replay.white_reflectance.is_some()),
         ("lines-per-inch", replay.lines_per_inch.is_some()),
         ("layout", replay.layout != LayoutOverride::default()),
-        ("colour shift and scale", moves_colours),
+        ("colour scale", replay.colour.scale != ColourCorrection::default().scale),
     ];
     match keys.into_iter().find(|&(_, is_given)| is_given) {
         Some((key, _)) => {

@@ -15,8 +15,8 @@ use crate::files::{
     ColourArrangement, ColourOrder, InputEncoding, InputRange, Node, ReadingKeys, SampleType,
 };
 use crate::line::{
-    Dpi, LayoutOverride, Millimetres, Mosaic, PixelSpan, Positive, Reflectance, RowDelay,
-    RowSpacing,
+    Dpi, LayoutOverride, Millimetres, Mosaic, OrAuto, PixelSpan, Positive, Reflectance, RowDelay,
+    RowSpacing, TapDelays,
 };
 use crate::plan::ColourCorrection;
 use crate::simulator::Simulation;
@@ -48,7 +48,8 @@ impl BoardKind {
         let kinds: &[Self] = match key {
             "board" | "optical-dpi" | "mirror" | "layout" | "colour" | "white-reflectance"
             | "white-patch" | "defaults" => return true,
-            "sensor" => &[Usb, Simulated, Replay],
+            "destripe" | "auto-levels" | "response" => &[Replay],
+            "sensor" | "tap-delay" => &[Usb, Simulated, Replay],
             "row-delay" => &[Usb, Simulated, Replay, Genicam],
             "serial" | "link-mb-s" => &[Usb, Simulated, Genicam],
             "usb-id" | "sample-phase" | "lamp" => &[Usb, Simulated],
@@ -88,6 +89,7 @@ pub struct RigKeys {
     #[serde(default)]
     pub mirror: bool,
     pub row_delay: Option<RowDelay>,
+    pub tap_delay: Option<OrAuto<TapDelays>>,
     #[serde(default)]
     pub sample_phase: i8,
 
@@ -115,6 +117,11 @@ pub struct RigKeys {
     #[serde(default)]
     pub recover_speed: bool,
     pub row_spacing: Option<RowSpacing>,
+    pub response: Option<PathBuf>,
+    #[serde(default)]
+    pub destripe: bool,
+    #[serde(default)]
+    pub auto_levels: bool,
     width: Option<usize>,
     sample_type: Option<SampleType>,
     skip_bytes: Option<u64>,
@@ -154,6 +161,11 @@ impl RigKeys {
             );
         }
         keys.colour.check().map_err(|cause| table.error_at("colour", cause))?;
+        if keys.colour.shift_px == OrAuto::Auto && keys.board != BoardKind::Replay {
+            let message = "only a replay rig can measure shift-px; run `ccdscan process --shift-px \
+                           auto` on a recording, and add its result here";
+            return Err(table.error_at("colour", message));
+        }
         Ok(keys)
     }
 

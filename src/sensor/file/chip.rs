@@ -207,22 +207,38 @@ impl Pins {
     }
 }
 
-pub fn rows(root: &Node<'_>) -> Result<Vec<Row>> {
+pub fn rows(root: &Node<'_>, taps: usize) -> Result<Vec<Row>> {
     #[derive(Deserialize)]
     #[serde(deny_unknown_fields, rename_all = "kebab-case")]
     struct Table {
         channel: Channel,
         #[serde(default)]
         delay_lines: Amount<512>,
+        stagger_lines: Option<Vec<Amount<64>>>,
         sensitivity: Positive,
         mosaic_response: Option<[Positive; 3]>,
     }
 
     let read = |(name, node): (&str, Node<'_>)| {
-        let Table { channel, delay_lines, sensitivity, mosaic_response } = node.read()?;
+        let Table { channel, delay_lines, stagger_lines, sensitivity, mosaic_response } =
+            node.read()?;
+        let stagger_lines: Vec<f64> =
+            stagger_lines.map_or(vec![0.0], |lines| lines.iter().map(|it| it.0).collect());
+        if !taps.is_multiple_of(stagger_lines.len()) {
+            let reason = format!("needs a number for each tap, and line.taps is {taps}");
+            return Err(node.error_at("stagger-lines", reason));
+        } else if root.get("frame").is_some() && stagger_lines != [0.0] {
+            return Err(node.error_at("stagger-lines", "is only for line sensors"));
+        }
         let response = mosaic_response.unwrap_or([Positive(1.0); 3]);
         let sensitivity = response.map(|factor| factor.0 * sensitivity.0);
-        Ok(Row { name: name.to_owned(), channel, delay_lines: delay_lines.0, sensitivity })
+        Ok(Row {
+            name: name.to_owned(),
+            channel,
+            delay_lines: delay_lines.0,
+            stagger_lines,
+            sensitivity,
+        })
     };
     entries(root, "rows", 1)?.into_iter().map(read).collect()
 }

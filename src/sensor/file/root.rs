@@ -57,7 +57,7 @@ impl Sensor {
         let top: Top = root.read()?;
         let pins = chip::Pins::read(root)?;
         let line = chip::Line::read(&table(root, "line")?)?;
-        let rows = chip::rows(root)?;
+        let rows = chip::rows(root, line.layout.taps)?;
         let mut sensor = Self {
             name: top.name.0.to_lowercase(),
             title: top.title.0,

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::isa::vectorised;
 use crate::line::Channel;
 use crate::sensor::Sensor;
-use crate::simulator::mounting::trailing_pitches;
+use crate::simulator::mounting::{staggered_pitches, trailing_pitches};
 use crate::simulator::scene::{Scenes, Sightline};
 use crate::simulator::settings::Defect;
 use crate::simulator::trace::{LineMap, Source, Term};
@@ -37,6 +37,8 @@ pub struct Imager {
     platens: Vec<Platen>,
     /// How far each row trails the one that leads.
     trailing_pitches: Vec<f64>,
+    /// For each row, how much further each of its taps trails.
+    staggered_pitches: Vec<Vec<f64>>,
     pitch_mm: f64,
     mixing: [[f64; 3]; 3],
     /// The whole lamp's light on the sensor, from a perfect white.
@@ -62,6 +64,11 @@ impl Imager {
             sensor: sensor.clone(),
             platens: hardware.platens.clone(),
             trailing_pitches: trailing_pitches(sensor, simulation.row_delay),
+            staggered_pitches: staggered_pitches(
+                sensor,
+                simulation.row_delay,
+                simulation.tap_delay.as_ref(),
+            ),
             pitch_mm: hardware.optical_dpi.length(1.0).0,
             mixing: if mixes { MIXING } else { IDENTITY },
             lux: sensor.signal.min_saturation_volts / FILLING_SECONDS / sensitivity,
@@ -130,8 +137,11 @@ impl Imager {
         let row = &self.sensor.rows[source.row];
         let frame = self.sensor.frame.as_ref();
         let mosaic = frame.and_then(|frame| Some((frame.mosaic?, frame.active.start)));
-        let stride = if mosaic.is_some() { 2 } else { 1 };
+        let stagger = &self.staggered_pitches[source.row];
+        let stride = if mosaic.is_some() { 2 } else { stagger.len() };
         for first in 0..stride.min(source.pixels.len()) {
+            let behind_mm = stagger[(source.pixels.start + first) % stagger.len()] * self.pitch_mm;
+            let path: Vec<f64> = path.iter().map(|place| place - behind_mm).collect();
             let channel = mosaic.map_or(row.channel, |(mosaic, first_line)| {
                 // Only parity counts, for which a sum serves as well as a difference.
                 let x = source.pixels.start + first + self.sensor.layout.active.first;

@@ -11,7 +11,8 @@ use sane_ccdscan::{Error, Result};
 pub fn refuse_overwriting(output: &Path, replay: &Replay) -> Result<()> {
     let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
     let Some(target) = identity(output) else { return Ok(()) };
-    let others = [&replay.dark, &replay.white, &replay.reading.infrared];
+    let others =
+        [&replay.dark, &replay.white, &replay.reading.infrared, &replay.corrections.response];
     let named = replay.raw_paths().into_iter().chain(others.into_iter().flatten().cloned());
     let mut inputs = named.filter_map(|path| files_of(&path, &[]).ok()).flat_map(|it| it.files);
     match inputs.find(|input| identity(input) == Some(target)) {

@@ -5,6 +5,7 @@ mod layout;
 mod reader;
 mod text_lines;
 
+pub use dialect::{Separator, number};
 pub use layout::TableLayout;
 pub use reader::TablePages;
 pub use text_lines::is_text;

@@ -5,6 +5,9 @@ use crate::plan::options::state::State;
 use crate::plan::options::value::Domain;
 use crate::plan::{ColourMode, Depth, Source};
 
+/// A resolution beyond this many times the optical one is a slip of the finger.
+const MOST_ENLARGEMENT: f64 = 8.0;
+
 const SOURCES: Names<Source> = Names(&[
     ("Flatbed", Source::Flatbed),
     ("Transparency Adapter", Source::Transparency),
@@ -73,6 +76,9 @@ pub const OPTIONS: &[Spec] = &[
         stage: Stage::Window,
         kind: Kind::Number {
             domain: |state| {
+                if state.takes_any_resolution {
+                    return Domain::Whole(1..=(MOST_ENLARGEMENT * state.rig.optical_dpi.0) as i32);
+                }
                 Domain::Listed(state.rig.resolutions().iter().map(|&dpi| dpi as i32).collect())
             },
             get: |state| state.chosen.resolution.into(),

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use sane_ccdscan::internals::Stop;
 use sane_ccdscan::internals::files::{PictureShape, Resolution};
-use sane_ccdscan::internals::line::{Dpi, LayoutOverride, PixelSpan, Reflectance, RowDelay};
+use sane_ccdscan::internals::line::{
+    Dpi, LayoutOverride, OrAuto, PixelSpan, Reflectance, RowDelay,
+};
 use sane_ccdscan::internals::options::Options;
 use sane_ccdscan::internals::plan::ColourCorrection;
 use sane_ccdscan::internals::replay::{MeasuredDelay, Origin, Player, Replay};
@@ -14,6 +16,7 @@ use sane_ccdscan::internals::{ScanShape, Scanner};
 use sane_ccdscan::{Error, Result};
 use serde_json::json;
 
+use super::corrections::{CorrectionFlags, with_findings};
 use super::output_flags::OutputFlags;
 use super::reading::ReadingFlags;
 use super::speed::{SpeedFlags, speed_json};
@@ -76,6 +79,8 @@ pub struct Process {
     #[command(flatten)]
     reading: ReadingFlags,
     #[command(flatten)]
+    corrections: CorrectionFlags,
+    #[command(flatten)]
     layout: LayoutFlags,
     #[command(flatten)]
     colour: ColourFlags,
@@ -113,9 +118,9 @@ struct ColourFlags {
     /// Nine numbers, row by row: each output colour from red, green and blue, in linear light
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true, value_parser = numbers::<f32, 9>)]
     matrix: Option<[f32; 9]>,
-    /// How many pixels further along the line each colour sees a spot
-    #[arg(long, value_name = "R,G,B", allow_hyphen_values = true, value_parser = numbers::<f64, 3>)]
-    shift_px: Option<[f64; 3]>,
+    /// How many pixels further along the line each colour sees a spot; or auto
+    #[arg(long, value_name = "R,G,B|auto", allow_hyphen_values = true)]
+    shift_px: Option<OrAuto<[f64; 3]>>,
     /// How much larger each colour's image is
     #[arg(long, value_name = "R,G,B", value_parser = numbers::<f64, 3>)]
     scale: Option<[f64; 3]>,
@@ -147,6 +152,8 @@ impl Process {
         if let Some(speed) = speed {
             remark(common, speed);
         }
+        let findings = player.findings().clone();
+        findings.remarks().into_iter().for_each(|finding| remark(common, finding));
 
         let mut scanner = Scanner::new(Box::new(player))?;
         let resolution = self.choose(&origin, scanner.options_mut())?;
@@ -157,7 +164,7 @@ impl Process {
 
         let output = self.output.to_string_lossy();
         if common.json {
-            return say_json(&json!({
+            let report = json!({
                 "output": output,
                 "width": width,
                 "height": height,
@@ -166,7 +173,8 @@ impl Process {
                 "dpi": resolution.map(|resolution| resolution.across.0),
                 "row-delay": delay.map(delay_json),
                 "speed": speed.map(speed_json),
-            }));
+            });
+            return say_json(&with_findings(report, &findings));
         }
         log::info!("wrote {width} x {height} pixels to {output}");
         Ok(())
@@ -204,12 +212,14 @@ impl Process {
             white_reflectance: self.white_reflectance,
             mirror: self.mirror,
             colour,
+            corrections: self.corrections.keys(),
             place: None,
         })
     }
 
     /// Sets the options, and gives the picture's resolution if that is known.
     fn choose(&self, origin: &Origin, options: &mut Options) -> Result<Option<Resolution>> {
+        options.allow_any_resolution();
         match origin {
             Origin::Recording(settings) => options.adopt_look(settings),
             Origin::Picture { bits, .. } => options.set_text("depth", &bits.to_string())?,
@@ -256,9 +266,10 @@ impl Process {
     }
 }
 
-fn delay_json(MeasuredDelay { estimate, recorded }: MeasuredDelay) -> serde_json::Value {
+fn delay_json(MeasuredDelay { estimate, colours, recorded }: MeasuredDelay) -> serde_json::Value {
     json!({
         "lines": estimate.lines,
+        "colours": colours,
         "confidence": estimate.confidence,
         "range": estimate.range,
         "recorded": recorded.map(|recorded| recorded.lines),

@@ -1,6 +1,7 @@
 //! `ccdscan process`.
 
 mod command;
+mod corrections;
 mod output_flags;
 mod reading;
 mod speed;
