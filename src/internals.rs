@@ -26,7 +26,7 @@ pub mod files {
 }
 
 pub mod film {
-    pub use crate::film::PlaneStore;
+    pub use crate::film::{DustReport, PlaneStore, remove_dust};
 }
 
 pub mod gcode {

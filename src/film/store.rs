@@ -84,8 +84,19 @@ impl PlaneStore {
 
     /// Replaces rows of one plane, from `first_row` on, with the whole rows in `band`.
     pub fn write(&mut self, plane: usize, first_row: usize, band: &[f32]) -> Result<()> {
-        let offset = self.offset(plane, first_row * self.width, band.len());
-        let written = self.file.write_all_at(bytemuck::cast_slice(band), offset);
+        self.write_from(plane, first_row, 0, band)
+    }
+
+    /// Replaces samples of one plane, starting at a row and a column.
+    pub fn write_from(
+        &mut self,
+        plane: usize,
+        row: usize,
+        column: usize,
+        samples: &[f32],
+    ) -> Result<()> {
+        let offset = self.offset(plane, row * self.width + column, samples.len());
+        let written = self.file.write_all_at(bytemuck::cast_slice(samples), offset);
         written.map_err(|cause| self.failure(&cause))
     }
 

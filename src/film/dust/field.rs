@@ -1,0 +1,140 @@
+//! Solves for one quantity under a speck, from estimates that can be trusted only in part.
+
+use super::speck::{Cover, Speck, Specks, directions};
+
+const OVER_RELAXATION: f32 = 1.6;
+const SETTLED: f32 = 0.0005;
+const MOST_SWEEPS: usize = 150;
+/// A doubtful step is kept less than its variance alone would suggest, as errors come in runs.
+const CAUTION: f32 = 4.0;
+/// An error of level is shared by up to this many pixels, which so count as one witness.
+const SHARED_BY: usize = 100;
+
+/// What a pixel itself says.
+#[derive(Clone, Copy)]
+pub struct Estimate {
+    pub value: f32,
+    /// The variance of the error that is its own, and of the one that it shares with its neighbours.
+    pub doubt: f32,
+    pub level_doubt: f32,
+}
+
+pub struct Solution {
+    pub value: f32,
+    /// The part of its fine detail that was lost.
+    pub hidden: f32,
+}
+
+/// A pixel's value is `own` and its neighbours' values, each times its pull.
+struct Equation {
+    at: usize,
+    own: f32,
+    pulls: [f32; 8],
+    relaxation: f32,
+    hidden: f32,
+}
+
+pub struct Field<'a> {
+    specks: &'a Specks,
+    speck: &'a Speck,
+    steps: [usize; 4],
+    /// Only the rows around the speck are held, from this pixel on.
+    first: usize,
+    values: Vec<f32>,
+    ring_mean: f32,
+    /// The variance of clean film's change in each direction.
+    pub roughness: [f32; 4],
+}
+
+impl<'a> Field<'a> {
+    /// `value` gives the quantity as it was scanned.
+    pub fn new(
+        specks: &'a Specks,
+        speck: &'a Speck,
+        width: usize,
+        value: impl Fn(usize) -> f32,
+    ) -> Self {
+        let first = speck.pixels[0] - width - 1;
+        let end = speck.pixels[speck.pixels.len() - 1] + width + 2;
+        Self {
+            specks,
+            speck,
+            steps: directions(width),
+            first,
+            values: (first..end).map(&value).collect(),
+            ring_mean: speck.ring.iter().map(|&at| value(at)).sum::<f32>()
+                / speck.ring.len() as f32,
+            roughness: specks.roughness(speck, width, &value),
+        }
+    }
+
+    /// The roughness in the smoothest direction, which is mostly grain.
+    pub fn grain(&self) -> f32 {
+        self.roughness.into_iter().fold(f32::MAX, f32::min)
+    }
+
+    /// The likeliest value for each of the speck's pixels.
+    pub fn solve(mut self, estimates: &[Estimate]) -> Vec<Solution> {
+        let equations = self.equations(estimates);
+        for equation in equations.iter().filter(|equation| equation.hidden > 0.9) {
+            self.values[equation.at] = self.ring_mean;
+        }
+        let (values, steps) = (&mut self.values, self.steps);
+        for _ in 0..MOST_SWEEPS {
+            let mut largest: f32 = 0.0;
+            for &Equation { at, own, pulls, relaxation, .. } in &equations {
+                let pulled = (0..4).map(|it| {
+                    pulls[it] * values[at - steps[it]] + pulls[it + 4] * values[at + steps[it]]
+                });
+                let change = own + pulled.sum::<f32>() - values[at];
+                values[at] += relaxation * change;
+                largest = largest.max(change.abs());
+            }
+            if largest < SETTLED {
+                break;
+            }
+        }
+        equations.iter().map(|it| Solution { value: values[it.at], hidden: it.hidden }).collect()
+    }
+
+    /// Each pixel is drawn to its own estimate, and to differ from each neighbour as their
+    /// estimates do, or not at all where those are doubtful.
+    fn equations(&mut self, estimates: &[Estimate]) -> Vec<Equation> {
+        // Following the smoothest direction carries an edge across the hole.
+        let pulls = self.roughness.map(|it| (self.roughness[0] / it).powi(3));
+        let total = 2.0 * pulls.iter().sum::<f32>();
+        let pulls = pulls.map(|pull| pull / total);
+        let variance: f32 = pulls.iter().zip(self.roughness).map(|(pull, it)| pull * it).sum();
+        let shared = estimates.len().min(SHARED_BY) as f32;
+
+        let pixels = || self.speck.pixels.iter().map(|at| at - self.first).zip(estimates);
+        let mut doubts = vec![0.0; self.values.len()];
+        for (at, estimate) in pixels() {
+            (self.values[at], doubts[at]) = (estimate.value, estimate.doubt);
+        }
+        let equation = |(at, estimate): (usize, &Estimate)| {
+            let trust = variance / (estimate.doubt + shared * estimate.level_doubt).max(1e-9);
+            let mut own = trust * estimate.value;
+            let pulls: [f32; 8] = std::array::from_fn(|it| {
+                let other = if it < 4 { at - self.steps[it] } else { at + self.steps[it - 4] };
+                if self.specks.covers[self.first + other] == Cover::Unusable {
+                    return 0.0;
+                }
+                let (pull, roughness) = (pulls[it % 4], self.roughness[it % 4]);
+                let kept = roughness / (roughness + CAUTION * (doubts[at] + doubts[other]));
+                own += pull * kept * (estimate.value - self.values[other]);
+                pull
+            });
+            let pull: f32 = pulls.iter().sum();
+            let total = trust + pull;
+            Equation {
+                at,
+                own: own / total,
+                pulls: pulls.map(|pull| pull / total),
+                relaxation: 1.0 + (OVER_RELAXATION - 1.0) * (pull / total).powi(2),
+                hidden: estimate.doubt / (estimate.doubt + variance),
+            }
+        };
+        pixels().map(equation).collect()
+    }
+}

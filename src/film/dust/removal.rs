@@ -1,0 +1,182 @@
+//! The steps of the cleaning, in order.
+
+use std::collections::VecDeque;
+
+use super::cells::Cells;
+use super::dye::dye_share;
+use super::fill::repair;
+use super::infrared::InfraredModel;
+use super::map::{DustMap, Group};
+use super::registration::Registration;
+use super::shadow::{Shadow, ShadowWeights};
+use super::speck::Specks;
+use super::surroundings::Surroundings;
+use super::tile::{Region, light};
+use crate::error::{Error, Result};
+use crate::film::store::PlaneStore;
+use crate::line::{Channel, Dpi};
+use crate::stop::Stop;
+
+/// Film whose picture shows more strongly than this in infrared cannot be cleaned.
+const MOST_DYE_SHARE: f32 = 0.25;
+const SILVER_SHARE: f32 = 0.7;
+/// The usual shadow is learnt from up to this many groups, in this many rounds.
+const EXAMPLES: usize = 24;
+const LESSONS: usize = 3;
+/// Repairing more of a picture than this is worth a warning.
+const MOST_REPAIRED: f64 = 0.1;
+const LEAST_FILM: f64 = 0.1;
+
+/// What the cleaning found and did.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct DustReport {
+    /// The density that infrared has for each unit of red's.
+    pub dye_share: f32,
+    /// How much further across and along the infrared lay in the middle of the picture, in pixels.
+    pub offset: [f32; 2],
+    /// The pixels that were changed, and those of them that were mostly hidden.
+    pub repaired_pixels: u64,
+    pub filled_pixels: u64,
+    pub warnings: Vec<String>,
+}
+
+/// Cleans the visible planes of `store` in place. Pixels that no blemish dims keep their bits.
+pub fn remove_dust(
+    store: &mut PlaneStore,
+    resolution: Option<Dpi>,
+    stop: &Stop,
+) -> Result<DustReport> {
+    let infrared = store.plane_of(Channel::Infrared);
+    let visible: Vec<usize> =
+        (0..store.channels().len()).filter(|&it| Some(it) != infrared).collect();
+    let (Some(plane), 1..=3) = (infrared, visible.len()) else {
+        return Err(Error::invalid("remove-dust needs a visible picture and its infrared plane"));
+    };
+    let (width, height) = (store.width(), store.height());
+    let mut report = DustReport::default();
+    if width * height == 0 {
+        return Ok(report);
+    }
+    let cells = Cells::new(width, height, resolution);
+    let dye_plane = store.plane_of(Channel::Red).unwrap_or(visible[0]);
+    let dye_share = dye_share(store, [dye_plane, plane], cells, stop)?;
+    report.dye_share = dye_share;
+    if dye_share > MOST_DYE_SHARE {
+        let film =
+            if dye_share > SILVER_SHARE { "silver black-and-white film" } else { "Kodachrome" };
+        report.warnings.push(format!(
+            "dust was not removed: {:.0} % of the picture shows in infrared, as it does on {film}, or when visible light reaches the infrared plane",
+            100.0 * dye_share
+        ));
+        return Ok(report);
+    }
+    let registration = Registration::find(store, [dye_plane, plane], cells, stop)?;
+    report.offset = registration.at(Region::new(0..width, 0..height));
+    let model = InfraredModel { plane, dye_plane, dye_share, registration };
+    let map = DustMap::new(store, &model, cells, stop)?;
+    if map.film_share() < LEAST_FILM {
+        report.warnings.push(
+            "dust was hardly removed: the infrared plane is too dark or too uneven; check the infrared lamp, and that no filter blocks it".to_owned(),
+        );
+    }
+    let cleaner = Cleaner { visible, model, map, stop };
+    cleaner.clean(store, cleaner.usual_weights(store)?, &mut report)?;
+    let share = report.repaired_pixels as f64 / (width * height) as f64;
+    if share > MOST_REPAIRED {
+        report.warnings.push(format!(
+            "infrared showed dust on {:.0} % of the picture, and its repair may have cost detail; clean the film, or compare with a scan without remove-dust",
+            100.0 * share
+        ));
+    }
+    Ok(report)
+}
+
+struct Cleaner<'a> {
+    visible: Vec<usize>,
+    model: InfraredModel,
+    map: DustMap,
+    stop: &'a Stop,
+}
+
+/// New light for some pixels of one row, in each visible plane.
+struct Run {
+    row: usize,
+    column: usize,
+    planes: [Vec<f32>; 3],
+}
+
+impl Cleaner<'_> {
+    fn read(&self, store: &PlaneStore, group: &Group) -> Result<(Surroundings, Specks)> {
+        self.stop.check()?;
+        let around = Surroundings::read(store, &self.visible, &self.model, &self.map, group)?;
+        let specks = Specks::find(&around, &self.map);
+        Ok((around, specks))
+    }
+
+    /// How this scanner's infrared usually shows a blemish, from the plainest ones.
+    fn usual_weights(&self, store: &PlaneStore) -> Result<ShadowWeights> {
+        let mut groups: Vec<&Group> = self.map.groups.iter().collect();
+        groups.sort_by(|one, other| other.height.total_cmp(&one.height));
+        let mut shadows = Vec::new();
+        let plain = groups.len().div_ceil(2).min(4 * EXAMPLES);
+        for group in groups[..plain].iter().step_by(plain.div_ceil(EXAMPLES).max(1)) {
+            let (around, specks) = self.read(store, group)?;
+            let largest = specks.own.iter().max_by_key(|speck| speck.pixels.len());
+            shadows.extend(largest.map(|speck| {
+                Shadow::new(&around, &specks, speck, ShadowWeights::SAME, self.map.noise)
+            }));
+        }
+        let mut usual = ShadowWeights::SAME;
+        for _ in 0..LESSONS {
+            let mut learnt = Vec::new();
+            for shadow in &mut shadows {
+                self.stop.check()?;
+                shadow.weights = usual;
+                shadow.fit(true);
+                learnt.push(shadow.weights);
+            }
+            usual = ShadowWeights::usual(&learnt).unwrap_or(usual);
+        }
+        Ok(usual)
+    }
+
+    fn clean(
+        &self,
+        store: &mut PlaneStore,
+        usual: ShadowWeights,
+        report: &mut DustReport,
+    ) -> Result<()> {
+        // A repair waits until no later group will read its rows, since each needs them uncleaned.
+        let mut waiting = VecDeque::<Run>::new();
+        for group in &self.map.groups {
+            let (around, specks) = self.read(store, group)?;
+            while let Some(run) = waiting.pop_front_if(|it| (it.row as isize) < around.region.top) {
+                self.write(store, &run)?;
+            }
+            for speck in specks.own.iter().filter(|speck| !speck.ring.is_empty()) {
+                self.stop.check()?;
+                let mut shadow = Shadow::new(&around, &specks, speck, usual, self.map.noise);
+                shadow.fit(false);
+                let repaired = repair(&around, &specks, speck, &shadow.dimmings());
+                report.repaired_pixels += repaired.len() as u64;
+                report.filled_pixels += repaired.iter().filter(|it| it.is_filled).count() as u64;
+                waiting.extend(repaired.chunk_by(|one, next| one.at + 1 == next.at).map(
+                    |pixels| {
+                        let [column, row] = around.region.place(pixels[0].at).map(|it| it as usize);
+                        let lights = |plane: usize| {
+                            pixels.iter().map(|it| light(it.densities[plane])).collect()
+                        };
+                        Run { row, column, planes: std::array::from_fn(lights) }
+                    },
+                ));
+            }
+        }
+        waiting.iter().try_for_each(|run| self.write(store, run))
+    }
+
+    fn write(&self, store: &mut PlaneStore, run: &Run) -> Result<()> {
+        self.stop.check()?;
+        let mut planes = self.visible.iter().zip(&run.planes);
+        planes.try_for_each(|(&plane, light)| store.write_from(plane, run.row, run.column, light))
+    }
+}
