@@ -50,6 +50,16 @@ impl Adjustment {
                 nearest(common.mul_f64(share), balance.gain[colour])
             }
         });
+        let adjusted = [0, 1, 2].map(|colour| {
+            let (exposure, gain) = adjusted[colour];
+            if settings.exposure_stops == 0.0 {
+                return (exposure, gain);
+            }
+            let wanted =
+                exposure.unwrap_or(base.exposure[colour]).mul_f64(settings.exposure_stops.exp2());
+            let possible = meter.possible_exposure(wanted, Duration::MAX);
+            (Some(possible), gain * wanted.div_duration_f64(possible))
+        });
         let is_colour = settings.mode == ColourMode::Color;
         let gain = if is_colour { settings.analog_gain } else { [settings.analog_gain[1]; 3] };
         Self {

@@ -40,8 +40,11 @@ pub fn take(
     stop: &Stop,
 ) -> Result<Vec<Taken>> {
     let platen = hardware.platen(source);
+    // The bare light is in view for the infrared lamp too.
+    let infrared = hardware.infrared.iter().filter(|_| platen.bed.has_infrared);
+    let setups = [platen].into_iter().chain(infrared).flat_map(|it| modes::setups(hardware, it));
     let (trusted, others): (Vec<Setup<'_>>, Vec<_>) =
-        modes::setups(hardware, platen).partition(|setup| hardware.check_trust(setup.mode).is_ok());
+        setups.partition(|setup| hardware.check_trust(setup.mode).is_ok());
     if let (true, Some(setup)) = (trusted.is_empty(), others.first()) {
         hardware.check_trust(setup.mode)?;
     }
@@ -78,8 +81,9 @@ pub fn take(
             // An earlier white was taken in another light, and would now give a wrong picture.
             store.set_aside(&Key::by_hand(&setup))?;
             log::warn!(
-                "mode {} gets no references, so scans will avoid it: {cause}",
-                setup.mode.name
+                "mode {} gets no references{}, so scans will avoid it: {cause}",
+                setup.mode.name,
+                if setup.is_infrared() { " in infrared" } else { "" }
             );
         } else {
             log::info!("mode {} gets no dark: {cause}", setup.mode.name);

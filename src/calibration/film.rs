@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::adjust::Adjustment;
 use super::meter::{Calibration, Meter};
-use crate::camera::{Capture, Motion, Purpose};
+use crate::camera::{Capture, Extras, Motion, Purpose};
 use crate::error::{Error, Result};
 use crate::line::{Dpi, FULL_SCALE, Millimetres, RawLine};
 use crate::measure::{median, quantile};
@@ -86,7 +86,8 @@ fn quick_scan(
         preview: true,
         ..capabilities.default_settings()
     };
-    let capture = Capture::new(meter.device, &setup, &base.levels, &settings, window)?;
+    let capture =
+        Capture::new(meter.device, &setup, (&base.levels, Extras::NONE), &settings, window)?;
     let references = Adjustment::NONE.references(meter, base.clone(), &base.levels, None);
     let corrector = Corrector::new(&capture.plan, &references)?;
     let mut picture =

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::adjust::Adjustment;
 use super::format::LevelsV1;
 use super::meter::Meter;
-use crate::camera::{Levels, Setup};
+use crate::camera::{Extras, Levels, Setup};
 use crate::line::Layout;
 use crate::plan::Source;
 
@@ -66,6 +66,15 @@ impl Key {
         facts["levels"] = json!(LevelsV1::from(levels));
         facts["exposure"] = json!(adjustment.exposure);
         facts["gain-ppm"] = json!(adjustment.gain.map(|gain| (gain * 1e6) as u64));
+        Self::expiring(&meter.setup, facts)
+    }
+
+    /// For the dark of a cycle that holds `extras`, at the `levels` of a scan.
+    pub fn with_extras(meter: &Meter<'_>, levels: &Levels, extras: Extras) -> Self {
+        let mut facts = Self::automatic(meter).facts;
+        facts["levels"] = json!(LevelsV1::from(levels));
+        facts["relative-exposures"] = json!(extras.relative_exposures());
+        facts["infrared-exposure"] = json!(extras.infrared);
         Self::expiring(&meter.setup, facts)
     }
 

@@ -279,7 +279,7 @@ impl Search<'_> {
         }
         let dark: Vec<&Reading> = readings.iter().filter(|it| !is_lit(it)).collect();
         let Some(first) = dark.first() else { return Ok(()) };
-        let light = if dark.len() == readings.len() {
+        let light = if dark.len() == readings.len() && first.channel != Channel::Infrared {
             "light".into()
         } else {
             format!("{} light", first.channel.name())

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::flicker::Flicker;
 use crate::camera::{
-    Abilities, Camera, Cycle, Device, Levels, LineRequest, Motion, Purpose, Readout, Setup,
+    Abilities, Camera, Cycle, Device, Extras, Levels, LineRequest, Motion, Purpose, Readout, Setup,
 };
 use crate::error::Result;
 use crate::line::{PlaneProfile, Profile};
@@ -38,6 +38,7 @@ pub struct Meter<'a> {
     pub stop: &'a Stop,
     /// The whole line's planes and their inputs, which are the same at any levels.
     pub whole_line: Readout,
+    extras: Extras,
     pub shortest_exposure: Duration,
     /// A warning, which is given once however often the lamp is waited for.
     pub unsteady_lamp: Option<String>,
@@ -57,10 +58,23 @@ impl<'a> Meter<'a> {
             setup,
             stop,
             whole_line,
+            extras: Extras::NONE,
             shortest_exposure,
             unsteady_lamp: None,
             flicker: Flicker::default(),
         })
+    }
+
+    /// A meter of the same device, whose cycles hold these `extras` at these `levels`.
+    pub fn with_extras(&mut self, levels: &Levels, extras: Extras) -> Result<Meter<'_>> {
+        let mut meter = Meter { extras, ..Meter::new(self.device, self.setup, self.stop)? };
+        meter.whole_line = meter.describe(levels)?;
+        Ok(meter)
+    }
+
+    /// The whole line's planes, with the exposures that they get at some levels.
+    pub fn describe(&self, levels: &Levels) -> Result<Readout> {
+        self.device.camera.describe(&self.setup, &self.request(levels))
     }
 
     pub fn abilities(&self) -> &Abilities {
@@ -87,7 +101,7 @@ impl<'a> Meter<'a> {
 
     /// The request for the whole line, with the lamp on.
     pub fn request(&self, levels: &Levels) -> LineRequest {
-        LineRequest::whole(&self.setup, levels)
+        LineRequest { extras: self.extras, ..LineRequest::whole(&self.setup, levels) }
     }
 
     /// Cycles in a measurement that should be as good as that of `lines` lines.

@@ -4,6 +4,7 @@
 
 mod adjust;
 mod by_hand;
+mod extras;
 mod film;
 mod fit;
 mod flicker;

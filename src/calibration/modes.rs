@@ -2,7 +2,7 @@
 
 use super::key::Key;
 use super::store::Store;
-use crate::camera::{Camera, Device, Emitters, Hardware, Platen, Setup};
+use crate::camera::{Camera, Device, Emitters, Extras, Hardware, Lamp, Platen, Setup};
 use crate::error::{Error, Result};
 use crate::plan::{Capabilities, ColourMode, Controls, Settings, Window};
 use crate::sensor::Trust;
@@ -14,7 +14,7 @@ pub fn capabilities(hardware: &Hardware, device: &mut Device) -> Capabilities {
     Capabilities {
         optical_dpi: hardware.optical_dpi,
         has_colour: setups().any(|setup| setup.has_colour()),
-        beds: hardware.platens.iter().map(|platen| platen.bed).collect(),
+        beds: hardware.all_platens().map(|platen| platen.bed).collect(),
         controls: Some(Controls {
             exposure: abilities.exposure.clone(),
             exposure_per_colour: setups().any(|setup| setup.exposes_each_colour()),
@@ -22,9 +22,43 @@ pub fn capabilities(hardware: &Hardware, device: &mut Device) -> Capabilities {
             has_gain: !abilities.gains.is_empty(),
             has_buttons: abilities.has_buttons,
             can_bin: hardware.sensor.modes.iter().any(|mode| mode.binning > 1),
+            can_merge_exposures: takes_extras(hardware, device.camera.as_ref()),
             can_run_endlessly: hardware.sensor.frame.is_none() && !has_carriage,
         }),
     }
+}
+
+fn takes_extras(hardware: &Hardware, camera: &dyn Camera) -> bool {
+    camera.takes_extras() && hardware.sensor.frame.is_none()
+}
+
+/// Refuses several exposures, or infrared beside the colours, where a setup cannot give them.
+pub fn check_extras(setup: &Setup<'_>, settings: &Settings, camera: &dyn Camera) -> Result<()> {
+    let most = if takes_extras(setup.hardware, camera) { Extras::MOST_EXPOSURES } else { 1 };
+    if !(1..=most).contains(&(settings.exposures as usize)) {
+        return Err(Error::unsupported(format!(
+            "exposures = {} needs a line sensor on ccdscan's own board, which takes 1 to {}",
+            settings.exposures,
+            Extras::MOST_EXPOSURES
+        )));
+    }
+    if !settings.remove_dust {
+        return Ok(());
+    }
+    if !setup.platen.bed.has_infrared {
+        return Err(Error::unsupported(
+            "remove-dust needs an infrared plane, which only the source Transparency Adapter of a \
+             rig with film.infrared-output has",
+        ));
+    }
+    let is_tube = |lamp: Lamp| !lamp.dimmable && matches!(lamp.emitters, Emitters::White(_));
+    if setup.platen.lamp.is_some_and(is_tube) {
+        return Err(Error::unsupported(
+            "remove-dust switches the film's lamp off for every other line, which would harm a \
+             tube; if it is made of LEDs, set its lamp.dimmable",
+        ));
+    }
+    Ok(())
 }
 
 /// Every way to read the sensor at a platen, whether it can be trusted or not.
@@ -83,7 +117,7 @@ pub fn choose<'a>(
         let lacks_references =
             platen.white_strip.is_none() && !store.has_file(&Key::by_hand(setup));
         // A grey row has no filter to lose light in, and so needs a shorter exposure.
-        let wastes_light = setup.has_colour() && !wants_colour;
+        let wastes_light = hardware.sensor.has_colour_in(setup.mode) && !wants_colour;
         ranked.push(((lacks_references, wastes_light, camera.shortest_period(setup)?), *setup));
     }
     if let Some(&(_, setup)) = ranked.iter().min_by_key(|(rank, _)| *rank) {

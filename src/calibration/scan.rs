@@ -1,13 +1,14 @@
 //! The steps before a scan: references from the store or the strip, then the user's adjustments.
 
 use super::adjust::{Adjustment, spares_patch};
+use super::extras::{self, InfraredCalibration};
 use super::key::Key;
 use super::lamp::{self, Drift};
 use super::levels::{self, Subject};
 use super::meter::{Calibration, Meter, first_guess};
 use super::store::Store;
-use super::{film, fit, strip};
-use crate::camera::{Capture, Device, Setup};
+use super::{film, fit, modes, strip};
+use crate::camera::{Capture, Device, Extras, Levels, Setup};
 use crate::error::{Error, Result};
 use crate::line::References;
 use crate::plan::{Capabilities, Settings, Window};
@@ -38,7 +39,16 @@ impl<'a> Preparation<'a> {
                 "the black level is set from shielded pixels, and this sensor names none; add layout.shielded",
             ));
         }
-        let meter = Meter::new(device, setup, stop)?;
+        modes::check_extras(&setup, settings, device.camera.as_ref())?;
+        Self::with_stored(Meter::new(device, setup, stop)?, store, (capabilities, settings))
+    }
+
+    fn with_stored(
+        meter: Meter<'a>,
+        store: &'a mut Store,
+        (capabilities, settings): (&'a Capabilities, &'a Settings),
+    ) -> Result<Self> {
+        let setup = meter.setup;
         let key = match setup.platen.white_strip {
             Some(_) => Key::automatic(&meter),
             None => Key::by_hand(&setup),
@@ -79,14 +89,34 @@ impl<'a> Preparation<'a> {
         Key::adjusted(&self.meter, &base.levels, adjustment)
     }
 
+    fn exposures(&self) -> usize {
+        if self.settings.preview { 1 } else { self.settings.exposures as usize }
+    }
+
+    /// The same steps for the infrared lamp, if the scan takes that plane beside its others.
+    fn for_infrared(&mut self) -> Result<Option<Preparation<'_>>> {
+        let Meter { setup, stop, .. } = self.meter;
+        let is_wanted = self.settings.remove_dust && setup.platen.bed.has_infrared;
+        let Some(platen) = setup.hardware.infrared.as_ref().filter(|_| is_wanted) else {
+            return Ok(None);
+        };
+        let (setup, scan) =
+            (Setup { platen, strobed: false, ..setup }, (self.capabilities, self.settings));
+        Preparation::with_stored(Meter::new(self.meter.device, setup, stop)?, self.store, scan)
+            .map(Some)
+    }
+
     /// Whether the store holds all the references that the scan needs.
-    pub fn is_stored(&self) -> bool {
-        self.stored.as_ref().is_some_and(|base| {
-            let adjustment = self.adjustment(base, Adjustment::NONE);
-            adjustment == Adjustment::NONE
-                || !self.retakes_dark()
-                || matches!(self.store.get(&self.adjusted_key(base, &adjustment)), Ok(Some(_)))
-        })
+    pub fn is_stored(&mut self) -> bool {
+        let has_infrared =
+            self.for_infrared().is_ok_and(|it| it.is_none_or(|it| it.stored.is_some()));
+        has_infrared
+            && self.stored.as_ref().is_some_and(|base| {
+                let adjustment = self.adjustment(base, Adjustment::NONE);
+                adjustment == Adjustment::NONE
+                    || !self.retakes_dark()
+                    || matches!(self.store.get(&self.adjusted_key(base, &adjustment)), Ok(Some(_)))
+            })
     }
 
     /// Takes fresh references on the strip, and stores them.
@@ -97,6 +127,9 @@ impl<'a> Preparation<'a> {
             ));
         }
         self.begin()?;
+        if let Some(mut infrared) = self.for_infrared()? {
+            infrared.take_from_strip()?;
+        }
         let base = self.take_from_strip()?;
         let adjustment = self.adjustment(&base, Adjustment::NONE);
         if adjustment != Adjustment::NONE {
@@ -107,7 +140,9 @@ impl<'a> Preparation<'a> {
 
     /// Brings the rig to where the capture can start, with its lamp steady.
     pub fn plan(mut self, window: Window) -> Result<(Capture, References)> {
+        self.require_references_for_infrared()?;
         self.begin()?;
+        let infrared = self.for_infrared()?.map(Preparation::infrared).transpose()?;
         let (base, mut current) = self.base()?;
         if !self.has_strip() && base.white.is_some() && base.dark.is_none() {
             let harm = match self.meter.setup.hardware.layout.shielded {
@@ -137,17 +172,72 @@ impl<'a> Preparation<'a> {
                 };
         }
         let has_patch = self.meter.setup.platen.white_patch.is_some();
-        let uses_patch = has_patch && spares_patch(&self.meter, &base, &levels);
+        let uses_patch =
+            has_patch && self.exposures() == 1 && spares_patch(&self.meter, &base, &levels);
         if has_patch && !uses_patch && !self.has_strip() {
             let seen = lamp::warm_up(&mut self.meter, &base.levels)?;
             current = Drift::of_patch(&base, &seen).applied_to(&base);
         }
         let flicker = self.meter.flicker.warning().filter(|_| self.has_strip() && !uses_patch);
+        let extras = Extras {
+            exposures: self.exposures(),
+            infrared: infrared.as_ref().map(|infrared| infrared.exposure_beside(&levels)),
+        };
+        let mut references = adjustment.references(&self.meter, current, &levels, dark);
+        if extras != Extras::NONE {
+            references = self.with_extras(&references, &levels, extras, infrared.as_ref())?;
+        }
         let setup = &self.meter.setup;
-        let mut capture = Capture::new(self.meter.device, setup, &levels, self.settings, window)?;
+        let mut capture =
+            Capture::new(self.meter.device, setup, (&levels, extras), self.settings, window)?;
         capture.warnings.extend(flicker.or(self.meter.unsteady_lamp.clone()));
         log::info!("scanning in mode {} with {levels:?}", setup.mode.name);
-        Ok((capture, adjustment.references(&self.meter, current, &levels, dark)))
+        Ok((capture, references))
+    }
+
+    /// Without them, the lamp's unevenness would be taken for dust.
+    fn require_references_for_infrared(&mut self) -> Result<()> {
+        let (has_strip, has_own) = (self.has_strip(), self.stored.is_some());
+        match self.for_infrared()? {
+            Some(infrared) if !(has_strip || has_own && infrared.stored.is_some()) => {
+                Err(Error::invalid(format!(
+                    "remove-dust needs references in visible light and in infrared, and mode {} \
+                     lacks them; take them with `ccdscan calibrate --source 'Transparency Adapter'`",
+                    infrared.meter.setup.mode.name
+                )))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The infrared source's calibration, as it holds for its lamp at this moment.
+    fn infrared(mut self) -> Result<InfraredCalibration> {
+        let (_, calibration) = self.base()?;
+        Ok(InfraredCalibration { readout: self.meter.describe(&calibration.levels)?, calibration })
+    }
+
+    /// Extends the `ordinary` references to a cycle with `extras`, and leaves all its lamps steady.
+    fn with_extras(
+        &mut self,
+        ordinary: &References,
+        levels: &Levels,
+        extras: Extras,
+        infrared: Option<&InfraredCalibration>,
+    ) -> Result<References> {
+        let (plain, retakes_dark) = (self.meter.describe(levels)?, self.retakes_dark());
+        let key = Key::with_extras(&self.meter, levels, extras);
+        let mut meter = self.meter.with_extras(levels, extras)?;
+        let stored = if retakes_dark { self.store.get(&key)? } else { None };
+        let mut dark = stored.and_then(|stored| stored.calibration.dark);
+        let takes_dark = retakes_dark && dark.is_none();
+        if takes_dark {
+            dark = Some(extras::take_dark(&mut meter, levels)?);
+            self.store.put(&key, &Calibration { levels: *levels, dark: dark.clone(), white: None });
+        }
+        if takes_dark || infrared.is_some() {
+            lamp::warm_up(&mut meter, levels)?;
+        }
+        Ok(extras::references(&meter, levels, (&plain, ordinary), infrared, dark))
     }
 
     fn begin(&mut self) -> Result<()> {

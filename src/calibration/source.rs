@@ -174,7 +174,7 @@ impl LineSource for CameraSource {
 
     fn needs_calibration(&mut self, settings: &Settings) -> bool {
         let Ok(window) = Window::new(&self.capabilities, settings) else { return false };
-        !self.preparation(settings, window, &Stop::default()).is_ok_and(|it| it.is_stored())
+        !self.preparation(settings, window, &Stop::default()).is_ok_and(|mut it| it.is_stored())
     }
 
     fn poll_idle(&mut self) -> Result<u8> {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
+use super::extras::Extras;
 use super::levels::Levels;
 use super::setup::Setup;
 use crate::line::{LineFormat, RawLine};
@@ -30,12 +31,13 @@ pub struct LineRequest {
     pub pixels: Range<usize>,
     /// Whether the lamp shines, if there is one.
     pub is_lit: bool,
+    pub extras: Extras,
 }
 
 impl LineRequest {
     /// The whole line, with the lamp on.
     pub fn whole(setup: &Setup<'_>, levels: &Levels) -> Self {
-        Self { levels: *levels, pixels: 0..setup.pixels(), is_lit: true }
+        Self { levels: *levels, pixels: 0..setup.pixels(), is_lit: true, extras: Extras::NONE }
     }
 
     /// The same with the lamp off.
@@ -55,8 +57,19 @@ pub struct Readout {
     /// The time that gives each plane one line.
     pub cycle_time: Duration,
     /// For each turn, by what part of a cycle the middle of its exposure follows the middle of the
-    /// cycle, where a cycle ends with its first turn's exposure. From 0 to 1.
+    /// cycle, where a cycle ends with its first turn's exposure. From 0 to 1.5.
     pub leads: Vec<f64>,
+    /// For each plane.
+    pub exposures: Vec<PlaneExposure>,
+}
+
+/// The times that a plane truly gets, which a camera rounds and a dimmed lamp chops.
+#[derive(Clone, Copy, Debug)]
+pub struct PlaneExposure {
+    /// For which it gathers dark signal.
+    pub open: Duration,
+    /// For which its lamp shines meanwhile.
+    pub lit: Duration,
 }
 
 impl Readout {
@@ -66,11 +79,12 @@ impl Readout {
         let (hardware, rows) = (setup.hardware, &setup.mode.rows);
         let channels: Vec<_> = rows.iter().map(|&row| hardware.sensor.rows[row].channel).collect();
         let (pixels, patch) = (hardware.sensor.line_pixels, setup.platen.white_patch);
-        let format =
-            setup.mounted(&LineFormat::interleaved(hardware.layout, patch, pixels, &channels));
+        let sensors = LineFormat::interleaved(hardware.layout, patch, pixels, &channels);
+        let (format, _) = setup.mounted(&sensors, Extras::NONE);
         let cycle_time = period.max(exposure);
         Self {
             inputs: format.planes.iter().map(|plane| plane.channel.index()).collect(),
+            exposures: vec![PlaneExposure { open: exposure, lit: exposure }; format.planes.len()],
             format,
             cycle_time,
             leads: vec![0.5 - exposure.div_duration_f64(cycle_time) / 2.0],

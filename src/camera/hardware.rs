@@ -36,8 +36,10 @@ pub struct Hardware {
     /// What this computer's USB port carries, where that is less than the board could send.
     pub link_mb_s: Option<Positive>,
     pub motion: Motion,
-    /// At least one, and one for each source.
+    /// At least one, and one for each source of visible light.
     pub platens: Vec<Platen>,
+    /// The film's platen once more, under its infrared lamp.
+    pub infrared: Option<Platen>,
     pub calibration: CalibrationPolicy,
     /// Whether sensor modes that are not known to be right may run: only in simulation.
     pub trusts_any_mode: bool,
@@ -46,7 +48,19 @@ pub struct Hardware {
 impl Hardware {
     /// The platen of a source, or the first if the rig has no such source.
     pub fn platen(&self, source: Source) -> &Platen {
-        self.platens.iter().find(|platen| platen.bed.source == source).unwrap_or(&self.platens[0])
+        self.all_platens().find(|platen| platen.bed.source == source).unwrap_or(&self.platens[0])
+    }
+
+    /// One for each source.
+    pub fn all_platens(&self) -> impl Iterator<Item = &Platen> + Clone {
+        self.platens.iter().chain(&self.infrared)
+    }
+
+    pub fn infrared_output(&self) -> Option<LampOutput> {
+        match self.infrared.as_ref()?.lamp?.emitters {
+            Emitters::White(output) => Some(output),
+            Emitters::Coloured(_) => None,
+        }
     }
 
     /// Refuses a mode whose waveforms are made up, unless the sensor is simulated too.

@@ -7,6 +7,7 @@ mod capture;
 mod checks;
 mod cycle;
 mod device;
+mod extras;
 mod grid;
 mod hardware;
 mod levels;
@@ -21,8 +22,9 @@ mod traits;
 
 pub use capture::Capture;
 pub use checks::{Check, Checked, Finding, Halt, Operator, Outcome, Report, Verdict};
-pub use cycle::{Advance, Cycle, LineRequest, Purpose, Readout};
+pub use cycle::{Advance, Cycle, LineRequest, PlaneExposure, Purpose, Readout};
 pub use device::{Device, Driver};
+pub use extras::Extras;
 pub use grid::{CaptureRequest, Grid, Placement, snap};
 pub use hardware::{CalibrationPolicy, Emitters, Hardware, Lamp, LampOutput, Platen};
 pub use levels::{Abilities, Levels, OffsetControl};

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use super::extras::Extras;
 use super::hardware::{Emitters, Hardware, Lamp, Platen};
 use crate::line::{Channel, Dpi, LineFormat, Plane};
-use crate::plan::{Axis, Window};
+use crate::plan::{Axis, Source, Window};
 use crate::sensor::Mode;
 
 /// The choices that are made before any light is measured.
@@ -62,7 +63,12 @@ impl Setup<'_> {
     }
 
     pub fn has_colour(&self) -> bool {
-        self.strobed || self.hardware.sensor.has_colour_in(self.mode)
+        !self.is_infrared() && (self.strobed || self.hardware.sensor.has_colour_in(self.mode))
+    }
+
+    /// Whether its only light is infrared.
+    pub fn is_infrared(&self) -> bool {
+        self.platen.bed.source == Source::Infrared
     }
 
     /// Whether the lamp can give each colour of the picture an exposure of its own.
@@ -99,27 +105,51 @@ impl Setup<'_> {
         (first..first + binning).map(|pixel| taps[pixel % taps.len()]).sum::<f64>() / binning as f64
     }
 
-    /// The sensor's planes with this rig's row delays, once for each colour of a strobed lamp.
-    pub fn mounted(&self, sensors: &LineFormat) -> LineFormat {
+    /// The sensor's planes with this rig's row delays, once for each exposure under each lamp. Each
+    /// comes with its place among the sensor's.
+    ///
+    /// The first exposure's planes come first, then each longer one's, and then the infrared ones.
+    /// In time, each of the lamp's slots holds all the exposures; infrared uses only its last.
+    pub fn mounted(&self, sensors: &LineFormat, extras: Extras) -> (LineFormat, Vec<usize>) {
         let Hardware { sensor, row_delays, .. } = self.hardware;
-        let mounted = sensors.planes.iter().map(|plane| {
-            let row = self.mode.rows.iter().find(|&&row| sensor.rows[row].channel == plane.channel);
-            Plane {
-                delay_lines: row.map_or(0.0, |&row| row_delays[row] + self.tap_delay(row, plane)),
-                ..plane.clone()
+        // What each slot's lamp makes of a row, if that is not its filter's colour.
+        let lights = match (self.strobed, self.is_infrared()) {
+            (true, _) => Channel::COLOURS.map(Some).to_vec(),
+            (false, is_infrared) => vec![is_infrared.then_some(Channel::Infrared)],
+        };
+        let (mut planes, mut origins) = (Vec::new(), Vec::new());
+        let mut add = |light: Option<Channel>, slot: usize, exposure: usize, relative: u32| {
+            for (origin, plane) in sensors.planes.iter().enumerate() {
+                // Of the colour filters, red is the one that surely passes infrared.
+                let is_blind = matches!(plane.channel, Channel::Green | Channel::Blue);
+                if is_blind && light == Some(Channel::Infrared) {
+                    continue;
+                }
+                let mut rows = self.mode.rows.iter();
+                let row = rows.find(|&&row| sensor.rows[row].channel == plane.channel);
+                origins.push(origin);
+                planes.push(Plane {
+                    channel: light.unwrap_or(plane.channel),
+                    turn: (slot * extras.exposures + exposure) * sensors.turns + plane.turn,
+                    delay_lines: row
+                        .map_or(0.0, |&row| row_delays[row] + self.tap_delay(row, plane)),
+                    // A longer exposure saturates the white patch.
+                    patch: plane.patch.filter(|_| relative == 1),
+                    relative_exposure: relative.into(),
+                    ..plane.clone()
+                });
             }
-        });
-        if !self.strobed {
-            return LineFormat { planes: mounted.collect(), ..sensors.clone() };
+        };
+        for (exposure, &relative) in extras.relative_exposures().iter().enumerate() {
+            for (slot, &light) in lights.iter().enumerate() {
+                add(light, slot, exposure, relative);
+            }
         }
-        let planes = Channel::COLOURS.into_iter().flat_map(|channel| {
-            let first_turn = channel.index() * sensors.turns;
-            mounted.clone().map(move |plane| Plane {
-                channel,
-                turn: first_turn + plane.turn,
-                ..plane
-            })
-        });
-        LineFormat { turns: 3 * sensors.turns, planes: planes.collect(), ..sensors.clone() }
+        if extras.infrared.is_some() {
+            add(Some(Channel::Infrared), lights.len(), extras.exposures - 1, 1);
+        }
+        let slots = lights.len() + usize::from(extras.infrared.is_some());
+        let turns = slots * extras.exposures * sensors.turns;
+        (LineFormat { turns, planes, ..sensors.clone() }, origins)
     }
 }

@@ -51,6 +51,11 @@ pub trait Camera: Send {
         Ok(Readout::whole_lines(setup, exposure, self.shortest_period(setup)?))
     }
 
+    /// Whether it can give a line sensor's cycle the [`Extras`](super::Extras) of a request.
+    fn takes_extras(&self) -> bool {
+        false
+    }
+
     /// The least time from one line to the next.
     fn shortest_period(&self, setup: &Setup<'_>) -> Result<Duration> {
         self.shortest_exposure(setup)

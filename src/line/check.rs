@@ -4,6 +4,7 @@ use super::{Channel, LineFormat, MAX_DELAY_SPAN_LINES, MAX_HELD_BYTES, MAX_LINE_
 use crate::error::{Error, Result};
 
 const MAX_PLANES: usize = 256;
+const MAX_RELATIVE_EXPOSURE: f64 = 4096.0;
 
 /// The memory that correcting one sample of a frame takes, with its references and its colours.
 const BYTES_A_FRAME_SAMPLE: f64 = 24.0;
@@ -34,6 +35,7 @@ impl LineFormat {
         }
         let is_unbroken = self.channels().into_iter().all(|channel| self.is_unbroken(channel));
         require(is_unbroken, "its planes leave gaps between the pixels")?;
+        self.check_longer_exposures()?;
         if let Some(lines) = self.frame_lines {
             let samples = lines as f64 * self.samples as f64 * self.turns as f64;
             let fits = lines > 0 && samples * BYTES_A_FRAME_SAMPLE <= MAX_HELD_BYTES;
@@ -41,6 +43,23 @@ impl LineFormat {
         }
         let is_area = self.frame_lines >= Some(2) && self.pixels_of(Channel::Grey).len() >= 2;
         require(self.mosaic.is_none() || is_area, "a mosaic needs a frame of at least 2 x 2 pixels")
+    }
+
+    /// Each must repeat the first exposure's pixels, in every channel that it has.
+    fn check_longer_exposures(&self) -> Result<()> {
+        let longer = self.longer_exposures();
+        let is_whole = |&relative: &f64| {
+            (1.0..=MAX_RELATIVE_EXPOSURE).contains(&relative) && {
+                let own = self.of_exposure(relative);
+                own.channels().into_iter().all(|channel| {
+                    own.is_unbroken(channel) && own.pixels_of(channel) == self.pixels_of(channel)
+                })
+            }
+        };
+        require(
+            longer.is_empty() || self.frame_lines.is_none() && longer.iter().all(is_whole),
+            "its longer exposures do not repeat the first",
+        )
     }
 
     /// Refuses a line that is not as long as the format says.

@@ -6,6 +6,7 @@
 //! frontend gets.
 
 mod check;
+mod exposures;
 mod format;
 mod layout;
 mod or_auto;

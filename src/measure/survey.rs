@@ -33,8 +33,14 @@ const NEIGHBOURS: usize = 8;
 /// references of another width.
 pub fn check_references(format: &LineFormat, references: &References) -> Result<()> {
     format.check()?;
-    (0..format.planes.len())
-        .try_for_each(|plane| PlaneSurvey::new(format, references, plane).map(drop))
+    format.planes.iter().enumerate().try_for_each(|(index, plane)| {
+        if plane.relative_exposure == 1.0 {
+            PlaneSurvey::new(format, references, index).map(drop)
+        } else {
+            // Its white is worked out from the first exposure's, which is the one to judge.
+            plane_profiles(format, references, index).map(drop)
+        }
+    })
 }
 
 /// One plane's references, found usable. Its indices run over the references' own width, line after

@@ -36,6 +36,8 @@ pub struct Controls {
     pub has_gain: bool,
     pub has_buttons: bool,
     pub can_bin: bool,
+    /// Whether a cycle can hold exposures of different lengths.
+    pub can_merge_exposures: bool,
     pub can_run_endlessly: bool,
 }
 

@@ -2,8 +2,8 @@
 
 use std::net::Ipv4Addr;
 
-use super::hardware;
 use super::keys::{MotionKind, RigKeys};
+use super::{hardware, pins};
 use crate::camera::Hardware;
 use crate::drivers::genicam::{Address, CameraConfig, Feature, GenicamDriver};
 use crate::error::Result;
@@ -22,7 +22,7 @@ pub struct GenicamRig {
 impl GenicamRig {
     /// Checks all that can be checked without the camera.
     pub(super) fn read(name: &str, keys: &RigKeys, table: &Node<'_>) -> Result<Self> {
-        refuse_what_only_a_board_has(keys, table)?;
+        pins::refuse_keys(keys, table)?;
         if keys.optical_dpi.is_none() {
             return Err(table.error(
                 "the key \"optical-dpi\" is missing; give the camera's pixels in an inch of the original",
@@ -54,33 +54,6 @@ impl GenicamRig {
 
 fn motion_kind(keys: &RigKeys) -> Option<MotionKind> {
     keys.motion.as_ref()?.kind
-}
-
-fn refuse_what_only_a_board_has(keys: &RigKeys, table: &Node<'_>) -> Result<()> {
-    let kind = motion_kind(keys);
-    let is_encoder = kind == Some(MotionKind::Encoder);
-    let refusals = [
-        ("film", "lamp", true, "a camera switches no lamp; remove it"),
-        (
-            "motion",
-            "kind",
-            kind == Some(MotionKind::Stepper),
-            "a camera drives no motor; use \"gcode\"",
-        ),
-        ("motion", "trigger", true, "a camera's scan begins with its first line; remove it"),
-        (
-            "motion",
-            "reverse",
-            is_encoder,
-            "the camera counts the encoder; set the direction in its features",
-        ),
-    ];
-    for (outer, key, applies, remedy) in refusals {
-        if let Some(node) = table.get(outer).and_then(|it| it.get(key)).filter(|_| applies) {
-            return Err(node.error(remedy));
-        }
-    }
-    Ok(())
 }
 
 fn address(keys: &RigKeys, table: &Node<'_>) -> Result<Address> {

@@ -1,8 +1,8 @@
 //! The [`Hardware`] of a USB or simulated rig.
 
 use super::keys::{BoardKind, MotionKind, RigKeys, SourceName};
-use super::motion;
 use super::optics::Optics;
+use super::{infrared, motion};
 use crate::camera::{Hardware, Motion, Platen};
 use crate::error::{Error, Result};
 use crate::files::Node;
@@ -34,11 +34,24 @@ pub fn read(
         Some(SourceName::Flatbed) | None => Source::Flatbed,
     };
     let mut platens = vec![optics.platen(&keys.platen(), source, None, table)?];
+    let mut infrared = None;
     if let Some((film, film_table)) = keys.film.as_ref().zip(table.get("film")) {
-        if source == Source::Transparency {
-            return Err(film_table.error("the rig's own source is film already; remove one"));
+        if source == Source::Flatbed {
+            platens.push(optics.platen(
+                film,
+                Source::Transparency,
+                Some(&platens[0]),
+                &film_table,
+            )?);
+        } else if film.infrared_output.is_none() || film_table.entries().len() > 1 {
+            return Err(film_table.error(
+                "the rig's own source is film already; remove one, or keep only infrared-output here",
+            ));
         }
-        platens.push(optics.platen(film, Source::Transparency, Some(&platens[0]), &film_table)?);
+        if let Some((output, platen)) = film.infrared_output.zip(platens.last_mut()) {
+            let added = infrared::add_lamp(platen, output, &sensor);
+            infrared = Some(added.map_err(|cause| film_table.blame_at("infrared-output", cause))?);
+        }
     }
 
     let tap_delays = tap_delays(&sensor, keys, optics.layout.taps, table)?;
@@ -56,6 +69,7 @@ pub fn read(
         link_mb_s: keys.link_mb_s,
         motion: motion::read(keys.motion.clone().unwrap_or_default(), &optics, &platens, table)?,
         platens,
+        infrared,
         calibration: keys.calibration,
         trusts_any_mode: is_simulated,
         sensor,

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::description::{find_sensor, is_sensor_path};
-use super::hardware;
-use super::keys::{MotionKind, RigKeys};
+use super::keys::RigKeys;
+use super::{hardware, pins};
 use crate::camera::Hardware;
 use crate::drivers::serial::{BoardProfile, SerialRig};
 use crate::error::Result;
@@ -46,24 +46,7 @@ pub fn read(
     if !(1..=full).contains(&profile.saturation_counts) {
         return Err(table.error_at("saturation-counts", format!("it must be from 1 to {full}")));
     }
-    refuse_wiring(keys, table)?;
+    pins::refuse_keys(keys, table)?;
     let hardware = hardware::read(name, keys, Some(sensor), table)?;
     Ok((hardware, SerialRig { port: folder.join(port), profile }))
-}
-
-/// Refuses what only ccdscan's own board has the pins for.
-fn refuse_wiring(keys: &RigKeys, table: &Node<'_>) -> Result<()> {
-    let within = |inner: &str, key| table.get(inner)?.get(key);
-    let kind = keys.motion.as_ref().and_then(|motion| motion.kind);
-    let is_wired = matches!(kind, Some(MotionKind::Stepper | MotionKind::Encoder));
-    let refusals = [
-        (
-            within("motion", "kind").filter(|_| is_wired),
-            "a serial board has no motor and no encoder; use \"gcode\", \"free-running\" or \"none\"",
-        ),
-        (within("motion", "trigger"), "a serial board has no trigger input; remove it"),
-        (within("film", "lamp"), "a serial board has no lamp output; remove it"),
-    ];
-    let mut refusals = refusals.into_iter();
-    refusals.find_map(|(node, message)| Some(node?.error(message))).map_or(Ok(()), Err)
 }

@@ -154,6 +154,7 @@ fn numbered(habit: Habit) -> (Numbered, Receiver<Event>) {
         has_gain: true,
         has_buttons: true,
         can_bin: false,
+        can_merge_exposures: false,
         can_run_endlessly: true,
     });
     let capabilities =

@@ -9,13 +9,15 @@ use super::converter::{self, PixelPattern};
 use super::pins::TRIGGER_OUT;
 use super::waveform::{Waveform, last_fall};
 use super::window::SampleWindow;
-use super::{Compiled, FrameLayout, Program, Request, Role, StepFlags};
+use super::{Compiled, Exposure, FrameLayout, Program, Request, Role, StepFlags, Transfer};
 use crate::error::{Error, Result};
 
 /// The board needs this long after a step that closes a line, before the next sample or transfer.
 const CLOSING_CYCLES: u64 = 64;
 /// A line's header counts its exposure in 32 bits.
 const LONGEST_PERIOD_CYCLES: u64 = u32::MAX as u64;
+/// A step has two bits for its pass.
+const LAST_PASS: usize = 3;
 
 /// A program that has not been checked yet.
 pub struct Arrangement {
@@ -30,6 +32,15 @@ impl Arrangement {
             .and_then(Parts::arrange)
             .map_err(|error| error.within(request.subject()))
     }
+}
+
+/// The part of a period that belongs to one exposure.
+struct Stretch {
+    blocks: Vec<Block>,
+    /// For each pass, cycles from the stretch's start to the transfer that ends the exposure before.
+    transfer_cycles: Vec<u64>,
+    /// For each pass, the length of this one.
+    exposure_cycles: Vec<u64>,
 }
 
 /// What a period is put together from.
@@ -68,43 +79,36 @@ impl<'a> Parts<'a> {
     }
 
     fn arrange(self) -> Result<Arrangement> {
-        let Request { sensor, mode, clock, .. } = *self.request;
-        let mut round = Vec::new();
-        let mut transfer_cycles = Vec::new();
-        for (pass, waveform) in mode.recipe.transfers.iter().enumerate() {
-            let mut slots = self.render(waveform);
-            if pass == 0 {
-                slots.iter_mut().for_each(|levels| *levels |= TRIGGER_OUT);
-            }
-            let [before, mut after] = self.split(waveform, slots)?;
-            (after.flags.transfer, after.pass) = (true, pass as u8);
-            transfer_cycles.push(assembler::cycles(&round) + before.cycles());
-            match &sensor.frame {
-                Some(frame) => {
-                    round.push(Block::once(vec![before, after]));
-                    round.extend(self.frame(frame, true)?);
-                }
-                None => round.push(Block::once([vec![before, after], self.line(true)].concat())),
-            }
-        }
+        let Request { sensor, mode, clock, period, shutter, ref later, switches_lamp, .. } =
+            *self.request;
+        let passes = mode.passes();
+        // Transfers are counted through the round. One of those that end the last exposure is
+        // labelled 0, and the board then takes all that follow for passes of the same period.
+        let period_start = if switches_lamp { passes - 1 } else { 0 };
+        let count = passes * (1 + later.len());
+        let label =
+            |transfer: usize| ((transfer + count - period_start) % count).min(LAST_PASS) as u8;
 
-        let period = self.cycles_in_range(self.request.period)?;
-        let exposure_cycles = match self.request.shutter {
-            Some(exposure) => {
-                let exposure = self.cycles_in_range(exposure)?;
-                Some(self.add_shutter(&mut round, period, exposure, transfer_cycles[0])?)
-            }
-            None => {
-                self.wait(&mut round, period);
-                None
-            }
-        };
+        let (mut round, mut moments, mut lengths) = (Vec::new(), Vec::new(), Vec::new());
+        for &exposure in [Exposure { period, shutter }].iter().chain(later) {
+            let (start, earlier) = (assembler::cycles(&round), moments.len());
+            let stretch = self.stretch(exposure, |pass| label(earlier + pass))?;
+            moments.extend(stretch.transfer_cycles.iter().map(|at| start + at));
+            lengths.extend(stretch.exposure_cycles);
+            round.extend(stretch.blocks);
+        }
         let period_cycles = assembler::cycles(&round);
         self.cycles_in_range(clock.duration(period_cycles))?;
 
         let selects = mode.recipe.held & sensor.pins_with(Role::Select);
         let Assembly { program, shifts_pixels, .. } =
             Assembly::new(&self.lead_in(selects)?, &round)?;
+        let transfer = |(index, &exposure_cycles): (usize, &u64)| {
+            // An exposure is ended by the transfers of the next one's stretch.
+            let (rounds, own) = ((index + passes) / count, (index + passes) % count);
+            let end_cycles = rounds as u64 * period_cycles + moments[own] - moments[period_start];
+            Transfer { label: label(own), end_cycles, exposure_cycles }
+        };
         let compiled = Compiled {
             program: Program {
                 rest: sensor.rest | selects,
@@ -114,11 +118,50 @@ impl<'a> Parts<'a> {
             },
             format: self.window.format,
             inputs: self.window.inputs,
-            pass_cycles: transfer_cycles.iter().map(|at| at - transfer_cycles[0]).collect(),
+            transfers: lengths.iter().enumerate().map(transfer).collect(),
             period_cycles,
-            exposure_cycles: exposure_cycles.unwrap_or(period_cycles),
+            exposure_cycles: lengths[0],
         };
         Ok(Arrangement { compiled, shifts_pixels })
+    }
+
+    /// Ends the exposure before, reads it out, and waits for this one. `label` names each pass.
+    fn stretch(&self, exposure: Exposure, label: impl Fn(usize) -> u8) -> Result<Stretch> {
+        let Request { sensor, mode, .. } = *self.request;
+        let (mut blocks, mut transfer_cycles) = (Vec::new(), Vec::new());
+        for (pass, waveform) in mode.recipe.transfers.iter().enumerate() {
+            let mut slots = self.render(waveform);
+            if label(pass) == 0 {
+                slots.iter_mut().for_each(|levels| *levels |= TRIGGER_OUT);
+            }
+            let [before, mut after] = self.split(waveform, slots)?;
+            (after.flags.transfer, after.pass) = (true, label(pass));
+            transfer_cycles.push(assembler::cycles(&blocks) + before.cycles());
+            match &sensor.frame {
+                Some(frame) => {
+                    blocks.push(Block::once(vec![before, after]));
+                    blocks.extend(self.frame(frame, true)?);
+                }
+                None => blocks.push(Block::once([vec![before, after], self.line(true)].concat())),
+            }
+        }
+
+        let period = self.cycles_in_range(exposure.period)?;
+        let length = match exposure.shutter {
+            Some(open) => {
+                let open = self.cycles_in_range(open)?;
+                self.add_shutter(&mut blocks, period, open, transfer_cycles[0])?
+            }
+            None => {
+                self.wait(&mut blocks, period);
+                assembler::cycles(&blocks)
+            }
+        };
+        // A drain opens all passes at once, so the later ones gather light for longer.
+        let is_drained = exposure.shutter.is_some() && mode.has_shutter();
+        let extra = |at: &u64| if is_drained { at - transfer_cycles[0] } else { 0 };
+        let exposure_cycles = transfer_cycles.iter().map(|at| length + extra(at)).collect();
+        Ok(Stretch { blocks, transfer_cycles, exposure_cycles })
     }
 
     fn cycles_in_range(&self, time: Duration) -> Result<u64> {

@@ -36,5 +36,5 @@ pub use mode::Mode;
 pub use model::{Inference, Sensor};
 pub use phases::PhaseCheck;
 pub use program::{Program, SlotClock, State, Step, StepFlags, pins};
-pub use request::{Compiled, Request};
+pub use request::{Compiled, Exposure, Request, Transfer};
 pub use waveform::Trust;

@@ -28,6 +28,11 @@ pub struct Mode {
 }
 
 impl Mode {
+    /// The readouts that give one exposure's pixels. Their exposures end one after another.
+    pub fn passes(&self) -> usize {
+        self.recipe.transfers.len()
+    }
+
     /// Whether it can empty the photosites, and so expose for less time than it takes to read.
     pub fn has_shutter(&self) -> bool {
         self.recipe.drain.is_some()

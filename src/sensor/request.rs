@@ -21,10 +21,21 @@ pub struct Request<'a> {
     /// An exposure shorter than the period, at its end: by the electronic shutter, or by a transfer
     /// whose line is thrown away. The period grows to hold it.
     pub shutter: Option<Duration>,
+    /// Further exposures within the same period, and so under the same lamp. Each has its own readout.
+    pub later: Vec<Exposure>,
+    /// The lamp changes from one period to the next, which it must not do before the last pass.
+    pub switches_lamp: bool,
     /// Slots by which the video is sampled later than the sensor file says.
     pub sample_phase: i32,
     /// The [`Program::selects`] of the program that runs until this one takes over.
     pub previous_selects: Option<u32>,
+}
+
+/// The times of one exposure, as [`Request::period`] and [`Request::shutter`] are the first one's.
+#[derive(Clone, Copy, Debug)]
+pub struct Exposure {
+    pub period: Duration,
+    pub shutter: Option<Duration>,
 }
 
 impl<'a> Request<'a> {
@@ -39,6 +50,8 @@ impl<'a> Request<'a> {
             patch: None,
             period: Duration::ZERO,
             shutter: None,
+            later: Vec::new(),
+            switches_lamp: false,
             sample_phase: 0,
             previous_selects: None,
         }
@@ -53,12 +66,23 @@ impl<'a> Request<'a> {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Compiled {
     pub program: Program,
-    /// One turn for each pass. A plane's delay is its row's, in unbinned lines.
+    /// That of one exposure, with a turn for each pass. A plane's delay is its row's, in unbinned lines.
     pub format: LineFormat,
     /// For each plane, the converter's input that it comes through.
     pub inputs: Vec<Input>,
-    /// For each pass, cycles from the period's start to its transfer.
-    pub pass_cycles: Vec<u64>,
+    /// Each pass of each exposure of a period, in the order in which they end.
+    pub transfers: Vec<Transfer>,
     pub period_cycles: u64,
+    /// The length of the first exposure.
+    pub exposure_cycles: u64,
+}
+
+/// The end of one pass's exposure, which a line or a frame follows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Transfer {
+    /// The pass in its line's header. Only 0 begins a period, and so moves the lamp on.
+    pub label: u8,
+    /// Since the period's start. The last ones come at the next period's start, or after it.
+    pub end_cycles: u64,
     pub exposure_cycles: u64,
 }

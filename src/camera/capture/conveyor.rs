@@ -207,8 +207,8 @@ struct Cycles<'a> {
     leads: &'a [f64],
     stop: &'a Stop,
     latest: Cycle,
-    /// The previous cycle's samples as they came, for the turns that are exposed late.
-    previous: Vec<Vec<u16>>,
+    /// The samples of the two cycles before as they came, for the turns that are exposed late.
+    previous: Vec<[Vec<u16>; 2]>,
 }
 
 impl Cycles<'_> {
@@ -221,22 +221,32 @@ impl Cycles<'_> {
     }
 }
 
-/// Moves each turn back by its lead, by blending it with the cycle before. The lead is a time, so
-/// at an unsteady speed no row delay could stand in for it.
-fn retime(lines: &mut [RawLine], previous: &mut Vec<Vec<u16>>, leads: &[f64]) {
-    previous.resize(lines.len(), Vec::new());
-    for ((line, previous), &lead) in lines.iter_mut().zip(previous).zip(leads) {
-        let lead = lead as f32;
+/// Moves each turn back by its lead, by blending the two cycles that it then lies between. The lead
+/// is a time, so at an unsteady speed no row delay could stand in for it.
+fn retime(lines: &mut [RawLine], previous: &mut Vec<[Vec<u16>; 2]>, leads: &[f64]) {
+    previous.resize(lines.len(), Default::default());
+    for ((line, [last, before_last]), &lead) in lines.iter_mut().zip(previous).zip(leads) {
         if lead < 1e-3 {
             continue;
         }
-        if previous.is_empty() {
-            previous.clone_from(&line.samples);
+        if last.is_empty() {
+            last.clone_from(&line.samples);
+            before_last.clone_from(&line.samples);
         }
-        for (sample, previous) in line.samples.iter_mut().zip(previous) {
-            let (now, before) =
-                (f32::from(*sample), f32::from(std::mem::replace(previous, *sample)));
-            *sample = (now + lead * (before - now) + 0.5) as u16;
+        if lead > 1.0 + 1e-3 {
+            // A whole cycle of the lead is a plain delay.
+            std::mem::swap(&mut line.samples, last);
+            blend_with_earlier(&mut line.samples, before_last, lead as f32 - 1.0);
+        } else {
+            blend_with_earlier(&mut line.samples, last, lead as f32);
         }
+    }
+}
+
+/// Moves `samples` some `part` of the way to the `earlier` ones, and leaves them there as they came.
+fn blend_with_earlier(samples: &mut [u16], earlier: &mut [u16], part: f32) {
+    for (sample, earlier) in samples.iter_mut().zip(earlier) {
+        let (now, before) = (f32::from(*sample), f32::from(std::mem::replace(earlier, *sample)));
+        *sample = (now + part * (before - now) + 0.5) as u16;
     }
 }

@@ -5,6 +5,7 @@ use super::step_and_settle::StepAndSettle;
 use super::still::Still;
 use crate::camera::cycle::{LineRequest, Purpose};
 use crate::camera::device::Device;
+use crate::camera::extras::Extras;
 use crate::camera::grid::CaptureRequest;
 use crate::camera::levels::Levels;
 use crate::camera::motion::Motion;
@@ -37,14 +38,14 @@ impl Capture {
     pub fn new(
         device: &mut Device,
         setup: &Setup<'_>,
-        levels: &Levels,
+        (levels, extras): (&Levels, Extras),
         settings: &Settings,
         window: Window,
     ) -> Result<Self> {
         let hardware = setup.hardware;
         let across = setup.across(window.dpi, window.left);
         let pixels = setup.pixels_for(&across, window.width);
-        let request = LineRequest { levels: *levels, pixels, is_lit: true };
+        let request = LineRequest { levels: *levels, pixels, is_lit: true, extras };
         let (method, readout, placement) = if let Some(locked) = device.camera.locked_carriage() {
             let (readout, placement) = locked.plan_course(setup, &request, settings, window)?;
             (Method::Locked, readout, placement)

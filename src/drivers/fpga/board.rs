@@ -120,7 +120,7 @@ impl Board {
     /// Sets the lamp and the clocks alone.
     pub fn start_clocks(&mut self, readout: &BoardReadout, stop: &Stop) -> Result<()> {
         let connection = &mut self.connection;
-        connection.write(&readout.light.writes(readout.clock.cycles_per_second()))?;
+        connection.write(&readout.light.writes())?;
         self.sequencer.play(connection, &readout.compiled.program, readout.period(), stop)
     }
 

@@ -6,10 +6,11 @@ use std::time::Duration;
 use super::converter::Ad9826;
 use super::light::Light;
 use super::wire::{FRAME_OVERHEAD, Identity, LineHeader};
-use crate::camera::{Hardware, LineRequest, Readout, Setup};
+use crate::camera::{Extras, Hardware, LineRequest, PlaneExposure, Readout, Setup};
 use crate::error::{Error, Result};
+use crate::line::Plane;
 use crate::plan::Source;
-use crate::sensor::{self, Compiled, Request, SlotClock};
+use crate::sensor::{self, Compiled, Exposure, Request, SlotClock, Transfer};
 
 /// From the shortest that a shutter or a dimmed lamp is asked for, to the longest at which a strobed
 /// cycle of three stays within the board's 32-bit times.
@@ -32,7 +33,7 @@ impl BoardReadout {
         setup: &Setup<'_>,
         board: Identity,
         previous_selects: Option<u32>,
-        LineRequest { levels, pixels, is_lit }: &LineRequest,
+        LineRequest { levels, pixels, is_lit, extras }: &LineRequest,
         gap: Option<Duration>,
     ) -> Result<Self> {
         let Setup { hardware: Hardware { sensor, layout, sample_phase, .. }, platen, mode, .. } =
@@ -47,8 +48,21 @@ impl BoardReadout {
                 mode.name
             )));
         }
-        let open = if mode.has_shutter() { wanted } else { wanted.max(shortest) };
-        let period = shortest.max(open + gap.unwrap_or_default());
+        let infrared = setup.hardware.infrared_output().zip(extras.infrared);
+        let switches_lamp = setup.strobed || infrared.is_some();
+        // Every slot plays the same program, so infrared that needs longer has the others dimmed.
+        let longest = *extras.relative_exposures().last().expect("there is a first exposure");
+        let can_dim = platen.lamp.is_some_and(|lamp| lamp.dimmable);
+        let open = wanted.max(extras.infrared.filter(|_| can_dim).unwrap_or_default() / longest);
+        let open = if mode.has_shutter() { open } else { open.max(shortest) };
+        // Passes end one after another, so none may begin before the last lamp's have been read.
+        let gap = gap.max((switches_lamp && mode.passes() > 1).then_some(shortest));
+        let exposure = |open: Duration, gap: Option<Duration>| {
+            let period = shortest.max(open + gap.unwrap_or_default());
+            Exposure { period, shutter: (open < period).then_some(open) }
+        };
+        let Exposure { period, shutter } = exposure(open, gap);
+        let later = extras.relative_exposures()[1..].iter();
         let clock = SlotClock { slots_per_second: board.slots_per_second };
         let compiled = sensor::compile(&Request {
             sensor,
@@ -58,7 +72,9 @@ impl BoardReadout {
             pixels: pixels.clone(),
             patch: setup.patch(),
             period,
-            shutter: (open < period).then_some(open),
+            shutter,
+            later: later.map(|&relative| exposure(open * relative, None)).collect(),
+            switches_lamp,
             sample_phase: *sample_phase,
             previous_selects,
         })?;
@@ -67,23 +83,27 @@ impl BoardReadout {
             emitters: platen.lamp.filter(|_| *is_lit).map(|lamp| lamp.emitters),
             strobed: setup.strobed,
             duty: levels.exposure.map(|exposure| exposure.div_duration_f64(lit)),
+            infrared: infrared
+                .map(|(output, time)| (output, time.div_duration_f64(open * longest))),
+            clock,
         };
-        Ok(Self {
+        let readout = Self {
             converter: Ad9826::new(&sensor.signal, mode, levels),
-            lines: describe(setup, &compiled, light.slots(), clock),
+            lines: describe(setup, &compiled, &light, *extras),
             compiled,
             light,
             clock,
-            is_for_film: platen.bed.source == Source::Transparency,
-        })
-    }
-
-    pub fn passes(&self) -> usize {
-        self.compiled.pass_cycles.len()
-    }
-
-    pub fn period_cycles(&self) -> u64 {
-        self.compiled.period_cycles
+            is_for_film: platen.bed.source != Source::Flatbed,
+        };
+        if *extras != Extras::NONE && readout.cycle_cycles() > u32::MAX.into() {
+            return Err(Error::invalid(format!(
+                "the exposures of one line would take {:.0} s, above the board's limit of {:.0} s; \
+                 shorten the exposure, or take fewer exposures",
+                readout.lines.cycle_time.as_secs_f64(),
+                clock.duration(u32::MAX.into()).as_secs_f64()
+            )));
+        }
+        Ok(readout)
     }
 
     pub fn period(&self) -> Duration {
@@ -101,19 +121,27 @@ impl BoardReadout {
     }
 }
 
-/// The lines of a program that is played once in each of the lamp's `slots`.
-fn describe(setup: &Setup<'_>, compiled: &Compiled, slots: usize, clock: SlotClock) -> Readout {
-    let Compiled { period_cycles, exposure_cycles, pass_cycles, .. } = compiled;
-    let cycle = period_cycles * slots as u64;
-    let ends = (0..slots as u64)
-        .flat_map(|slot| pass_cycles.iter().map(move |pass| slot * period_cycles + pass));
+/// The lines of a program that is played once in each of the lamp's slots.
+fn describe(setup: &Setup<'_>, compiled: &Compiled, light: &Light, extras: Extras) -> Readout {
+    let Compiled { period_cycles, transfers, .. } = compiled;
+    let (slots, clock) = (light.slots() as u64, light.clock);
+    let (format, origins) = setup.mounted(&compiled.format, extras);
+    let exposure_of = |plane: &Plane| {
+        let Transfer { end_cycles, exposure_cycles, .. } = transfers[plane.turn % transfers.len()];
+        let during = end_cycles as i64 - exposure_cycles as i64..end_cycles as i64;
+        let lit = light.lit_cycles(plane.channel, during, *period_cycles as i64);
+        PlaneExposure { open: clock.duration(exposure_cycles), lit: clock.duration(lit) }
+    };
+    let lead = |slot: u64, transfer: &Transfer| {
+        let end = slot * period_cycles + transfer.end_cycles - transfers[0].end_cycles;
+        0.5 + (end as f64 - transfer.exposure_cycles as f64 / 2.0) / (slots * period_cycles) as f64
+    };
     Readout {
-        format: setup.mounted(&compiled.format),
-        inputs: compiled.inputs.repeat(slots).into_iter().map(|input| input as usize).collect(),
-        cycle_time: clock.duration(cycle),
-        leads: ends
-            .map(|end| 0.5 + (end as f64 - *exposure_cycles as f64 / 2.0) / cycle as f64)
-            .collect(),
+        exposures: format.planes.iter().map(exposure_of).collect(),
+        format,
+        inputs: origins.into_iter().map(|origin| compiled.inputs[origin] as usize).collect(),
+        cycle_time: clock.duration(slots * period_cycles),
+        leads: (0..slots).flat_map(|slot| transfers.iter().map(move |it| lead(slot, it))).collect(),
     }
 }
 

@@ -14,6 +14,32 @@ use crate::stop::Stop;
 /// How long to wait for a whole cycle, beyond the time that a few of them take.
 const PATIENCE: Duration = Duration::from_secs(2);
 
+/// What the header of one turn's lines must say, and their exposure.
+#[derive(Clone, Copy)]
+struct Turn {
+    lamp_slot: u8,
+    pass: u8,
+    exposure: Duration,
+}
+
+impl Turn {
+    fn all(readout: &BoardReadout) -> Vec<Self> {
+        let (compiled, slots) = (&readout.compiled, readout.light.slots() as u8);
+        let of_slot = |slot: u8| {
+            compiled.transfers.iter().map(move |transfer| {
+                // The board notes a slot only as its period ends.
+                let is_noted = transfer.end_cycles >= compiled.period_cycles;
+                Self {
+                    lamp_slot: if is_noted { slot } else { (slot + slots - 1) % slots },
+                    pass: transfer.label,
+                    exposure: readout.clock.duration(transfer.exposure_cycles),
+                }
+            })
+        };
+        (0..slots).flat_map(of_slot).collect()
+    }
+}
+
 /// Gathers lines into cycles. A cycle that lacks a line is left out, which its number shows.
 pub struct Stream {
     tag: u8,
@@ -21,8 +47,8 @@ pub struct Stream {
     /// Lines of the first period, which were exposed before the capture began.
     stale_lines: u32,
     cycle_lines: usize,
-    passes: usize,
-    slots: usize,
+    /// What is due in each turn.
+    turns: Vec<Turn>,
     patience: Duration,
     deadline: Duration,
     lines: Vec<WireLine>,
@@ -66,15 +92,16 @@ impl Stream {
         let tag = if readout.is_for_film { tag | FILM_TAG } else { tag };
         let on = (register::CAPTURE, flags | u32::from(tag) << capture::TAG_SHIFT);
         connection.write(&[&[on], with].concat())?;
-        let period_lines = readout.lines.format.frame_lines.unwrap_or(readout.passes());
+        let (compiled, turns) = (&readout.compiled, Turn::all(readout));
+        let frame_lines = readout.lines.format.frame_lines;
+        let stale = compiled.transfers.iter().filter(|it| it.end_cycles >= compiled.period_cycles);
         let patience = PATIENCE + 4 * readout.lines.cycle_time;
         Ok(Self {
             tag,
             samples: readout.lines.format.samples,
-            stale_lines: period_lines as u32,
-            cycle_lines: period_lines * readout.light.slots(),
-            passes: readout.passes(),
-            slots: readout.light.slots(),
+            stale_lines: frame_lines.unwrap_or(stale.count()) as u32,
+            cycle_lines: frame_lines.unwrap_or(turns.len()),
+            turns,
             patience,
             deadline: connection.now() + patience,
             lines: Vec::new(),
@@ -104,11 +131,13 @@ impl Stream {
             has_trigger: end.triggers != start.triggers,
         });
         cycle.lines.resize_with(self.lines.len(), RawLine::default);
-        for (line, WireLine { header, samples }) in cycle.lines.iter_mut().zip(&mut self.lines) {
+        let lines = cycle.lines.iter_mut().zip(&mut self.lines).zip(self.turns.iter().cycle());
+        for ((line, WireLine { header, samples }), turn) in lines {
             line.stamp = Stamp {
                 number: 0,
                 time: connection.time_of(header),
-                exposure: clock.duration(header.exposure_cycles.into()),
+                // The header knows only one exposure in each period.
+                exposure: turn.exposure,
                 motor_steps: header.motor_steps.into(),
                 encoder_counts: header.encoder_counts,
             };
@@ -185,9 +214,9 @@ impl Stream {
             return Ok(false);
         };
         let place = (number % self.cycle_lines as u64) as usize;
-        let expected =
-            (self.tag, self.samples, place * self.slots / self.cycle_lines, place % self.passes);
-        let found = (header.tag, line.samples.len(), header.lamp_slot.into(), header.pass.into());
+        let Turn { lamp_slot, pass, .. } = self.turns[place % self.turns.len()];
+        let expected = (self.tag, self.samples, lamp_slot, pass);
+        let found = (header.tag, line.samples.len(), header.lamp_slot, header.pass);
         if found != expected {
             return Err(Error::io(format!(
                 "line {} has tag, samples, lamp slot and pass {found:?} instead of {expected:?}; \

@@ -63,6 +63,10 @@ impl Camera for Board {
         Ok(self.readout(setup, request, None)?.lines)
     }
 
+    fn takes_extras(&self) -> bool {
+        true
+    }
+
     fn shortest_period(&self, setup: &Setup<'_>) -> Result<Duration> {
         readout::shortest_period(setup, self.identity())
     }

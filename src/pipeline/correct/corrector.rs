@@ -7,6 +7,7 @@ use super::super::kernels::DirectRow;
 use super::area_sensor::AreaSensorRows;
 use super::channel::ChannelBuffer;
 use super::direct::DirectLayout;
+use super::exposures::with_longer_exposures;
 use super::health;
 use super::line_sensor::LineSensorRows;
 use super::row_source::{LinePlace, RowSource};
@@ -81,7 +82,10 @@ impl Corrector {
             direct: DirectLayout::new(&strips, &buffers),
             rows: match format.frame_lines {
                 Some(lines) => Box::new(AreaSensorRows::new(isa, plan, lines, buffers)),
-                None => Box::new(LineSensorRows::new(plan.along, plan.window.height, buffers)),
+                None => {
+                    let first = LineSensorRows::new(plan.along, plan.window.height, buffers);
+                    with_longer_exposures(isa, (plan, references), channels, first)?
+                }
             },
             strips,
             turn: 0,

@@ -14,6 +14,7 @@ mod corrector;
 mod cycle_edges;
 mod demosaic;
 mod direct;
+mod exposures;
 mod footprint;
 mod health;
 mod line_sensor;

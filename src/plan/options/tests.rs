@@ -23,6 +23,7 @@ fn flatbed_with_film() -> Options {
             has_gain: true,
             has_buttons: true,
             can_bin: true,
+            can_merge_exposures: true,
             can_run_endlessly: true,
         }),
     })

@@ -18,6 +18,7 @@ pub struct PlatenKeys {
     pub white_strip_mm: Option<Strip>,
     pub white_patch: Option<PixelSpan>,
     pub lamp: Option<LampKeys>,
+    pub infrared_output: Option<LampOutput>,
 }
 
 #[derive(Clone, Copy, Default, Deserialize)]

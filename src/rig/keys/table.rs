@@ -198,6 +198,7 @@ impl RigKeys {
             white_strip_mm: self.white_strip_mm,
             white_patch: self.white_patch,
             lamp: self.lamp,
+            infrared_output: None,
         }
     }
 }

@@ -128,14 +128,14 @@ proptest! {
 #[test]
 fn two_passes_cover_the_black_and_white_row_once() {
     let sensor = built_in("tcd2916bfg");
-    let Compiled { format, pass_cycles, program, .. } =
-        compile(&whole(&sensor, "bw-1200")).unwrap();
+    let Compiled { format, transfers, program, .. } = compile(&whole(&sensor, "bw-1200")).unwrap();
     let mut pixels: Vec<usize> = format.planes.iter().flat_map(|it| it.pixels.indices()).collect();
     pixels.sort_unstable();
     assert!(pixels.into_iter().eq(0..10680));
     let edges = edges(&program, 1);
     let [first, second] = ["SH2", "SH3"].map(|name| falls(&edges, pin(&sensor, name))[0]);
-    assert_eq!((format.turns, pass_cycles), (2, vec![0, (second - first) / 2]));
+    let apart = transfers[1].end_cycles - transfers[0].end_cycles;
+    assert_eq!((format.turns, transfers.len(), apart), (2, 2, (second - first) / 2));
 }
 
 #[test]

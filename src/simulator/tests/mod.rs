@@ -31,7 +31,7 @@ fn start(
     pixels: Range<usize>,
     purpose: Purpose,
 ) -> LineFormat {
-    let request = LineRequest { levels, pixels, is_lit: true };
+    let request = LineRequest { levels, pixels, is_lit: true, extras: crate::camera::Extras::NONE };
     let format = board.describe(setup, &request).unwrap().format;
     board.start(setup, &request, purpose, &Stop::default()).unwrap();
     format

@@ -132,7 +132,7 @@ impl Sweep {
         let start = self.start(line);
         self.motor.go(leg.connection, start, leg.stop)?;
         let run_up = self.ramp.cycles_to(self.steps_at(line) - start);
-        let stamp = leg.readout.period_cycles() as f64;
+        let stamp = leg.readout.compiled.transfers[0].end_cycles as f64;
         let delay = (stamp - run_up).rem_euclid(leg.readout.cycle_cycles() as f64);
         let mut writes = vec![(register::MOVE_DELAY, delay as u32)];
         writes.extend(self.motor.move_writes(

@@ -44,6 +44,11 @@ pub const OPTIONS: &[Spec] = &[
             get: |state| MODES.name_of(state.chosen.mode),
             set: |state, name| state.chosen.mode = MODES.meaning(name),
         },
+        apply: |_, _, settings| {
+            if (settings.source, settings.mode) == (Source::Infrared, ColourMode::Color) {
+                settings.mode = ColourMode::Gray;
+            }
+        },
         ..Spec::USUAL
     },
     Spec {

@@ -46,7 +46,7 @@ impl Calibrate {
     pub fn run(self, common: &Common) -> Result<()> {
         let rig = self.rig.find(common)?;
         let (hardware, driver) = driver(&rig)?;
-        let platens = hardware.platens.clone();
+        let platens = hardware.all_platens().cloned().collect::<Vec<_>>();
         let mut camera = CameraSource::open(hardware, driver)?;
         let mut options = Options::new(camera.capabilities().clone());
         rig.apply_defaults(&mut options)?;
