@@ -25,6 +25,8 @@ pub struct Simulation {
     pub seed: u64,
     /// Whether samples have read noise and shot noise.
     pub noise: bool,
+    /// The part of a full photosite's excess charge that spills along the line.
+    pub blooming: UpTo<1>,
     /// The board's clock keeps pace with the wall's. This implies `unattended`.
     pub real_time: bool,
     /// The board runs on while the host does something else.
@@ -60,6 +62,7 @@ impl Default for Simulation {
             light: Positive(1.0),
             seed: 1,
             noise: true,
+            blooming: UpTo(0.0),
             real_time: false,
             unattended: false,
             feed_speed_mm_s: None,
@@ -101,6 +104,7 @@ impl Simulation {
         let optics = (self.light, self.rotation_degrees, self.lateral_colour_percent, film);
         let mut settings = format!("{:?}", (self.seed, self.noise, optics, &self.defects, faults));
         settings.extend(self.film.iter().map(|film| format!("{film:?}")));
+        settings.extend((self.blooming.0 > 0.0).then(|| format!("{:?}", self.blooming)));
         format!("simulated-{:08x}", crc32fast::hash(settings.as_bytes()))
     }
 }

@@ -23,6 +23,7 @@ mod replay_pictures;
 mod sensor_files;
 mod sensors;
 mod serial_boards;
+mod slides;
 mod support;
 mod tool;
 mod trust;

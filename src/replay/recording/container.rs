@@ -5,7 +5,7 @@ use std::io::{self, Read};
 
 use byteorder::{LE, ReadBytesExt};
 
-use super::{check, v1};
+use super::{check, v1, v2};
 use crate::plan::Prepared;
 
 /// Like PNG's, it shows when a transfer has changed the line ends.
@@ -25,14 +25,15 @@ fn damaged(how: impl std::fmt::Display) -> io::Error {
 
 /// All that comes before the first line.
 pub fn encode_header(scan: Prepared) -> io::Result<Vec<u8>> {
-    if scan.plan.format.has_infrared() {
-        return Err(invalid("a recording of version 1 cannot hold infrared".into()));
-    }
-    let json = serde_json::to_vec(&v1::Header::from(scan))?;
+    let (version, json) = if v2::is_needed(&scan) {
+        (v2::VERSION, serde_json::to_vec(&v2::Header::from(scan))?)
+    } else {
+        (v1::VERSION, serde_json::to_vec(&<v1::Header>::from(scan))?)
+    };
     let length = u32::try_from(json.len()).ok().filter(|&length| length <= MOST_HEADER_BYTES);
     let length = length.ok_or_else(|| invalid("the references are too large to record".into()))?;
     let checksum = crc32fast::hash(&json);
-    Ok([MAGIC, &v1::VERSION.to_le_bytes(), &length.to_le_bytes(), &json, &checksum.to_le_bytes()]
+    Ok([MAGIC, &version.to_le_bytes(), &length.to_le_bytes(), &json, &checksum.to_le_bytes()]
         .concat())
 }
 
@@ -43,10 +44,13 @@ pub fn read_header(file: &mut impl Read) -> io::Result<Prepared> {
         v1::VERSION => {
             serde_json::from_slice::<v1::Header>(&read_json(file)?).map_err(damaged)?.into()
         }
+        v2::VERSION => {
+            serde_json::from_slice::<v2::Header>(&read_json(file)?).map_err(damaged)?.into()
+        }
         version => {
             return Err(invalid(format!(
-                "the recording is of version {version}, but this release reads {}; upgrade ccdscan",
-                v1::VERSION
+                "the recording is of version {version}, but this release reads 1 to {}; upgrade ccdscan",
+                v2::VERSION
             )));
         }
     };

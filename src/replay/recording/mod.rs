@@ -6,9 +6,11 @@ mod check;
 mod container;
 mod load;
 mod reader;
+mod stored_enum;
 #[cfg(test)]
 mod tests;
 mod v1;
+mod v2;
 mod writer;
 
 pub use load::load;

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use super::blooming::bloom;
 use super::lighting::Lighting;
 use super::photosites::Photosites;
 use super::shot::Shot;
 use super::transport::Transport;
-use crate::camera::{Hardware, Platen};
+use crate::camera::{Hardware, Lamp, Platen};
 use crate::error::Result;
 use crate::isa::vectorised;
 use crate::line::Channel;
@@ -25,6 +26,10 @@ const LUMINANCE: [f64; 3] = [0.2126, 0.7152, 0.0722];
 const IDENTITY: [[f64; 3]; 3] = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 /// Each row gives the reflectance in one band of light from the original's red, green and blue.
 const MIXING: [[f64; 3]; 3] = [[0.80, 0.15, 0.05], [0.10, 0.80, 0.10], [0.04, 0.16, 0.80]];
+/// What a row makes of the whole infrared lamp, against the whole visible one. Dyed filters pass
+/// infrared, and red's the most; the lamp is the weaker, so that it needs an exposure of its own.
+const INFRARED_BEHIND_RED: f64 = 0.6;
+const INFRARED_BEHIND_OTHERS: f64 = 0.4;
 /// An exposure is worked out in slices of its time, each at its mean position.
 const SLICES: Range<f64> = 8.0..256.0;
 const SLICES_PER_PITCH: f64 = 4.0;
@@ -35,6 +40,9 @@ pub struct Imager {
     photosites: Photosites,
     sensor: Sensor,
     platens: Vec<Platen>,
+    /// It lights the platen that has infrared.
+    infrared_lamp: Option<Lamp>,
+    blooming: f32,
     /// How far each row trails the one that leads.
     trailing_pitches: Vec<f64>,
     /// For each row, how much further each of its taps trails.
@@ -63,6 +71,8 @@ impl Imager {
             photosites: Photosites::new(hardware, simulation),
             sensor: sensor.clone(),
             platens: hardware.platens.clone(),
+            infrared_lamp: hardware.infrared.as_ref().and_then(|platen| platen.lamp),
+            blooming: simulation.blooming.0 as f32,
             trailing_pitches: trailing_pitches(sensor, simulation.row_delay),
             staggered_pitches: staggered_pitches(
                 sensor,
@@ -94,6 +104,10 @@ impl Imager {
             self.gather_dark(source, seconds(during.end - during.start));
             if view != View::Covered && !during.is_empty() {
                 self.gather_light(source, &during, transport, shot, view);
+            }
+            if self.blooming > 0.0 {
+                let charges = &mut self.charges[source.start..][..source.pixels.len()];
+                bloom(charges, self.sensor.signal.saturation_volts as f32, self.blooming);
             }
         }
         self.volts.clear();
@@ -156,8 +170,7 @@ impl Imager {
                 row: source.row,
                 pixels: source.pixels.clone(),
                 path: &path,
-                spectrum: [spectrum[0], spectrum[1], spectrum[2], 0.0]
-                    .map(|part| (part / total) as f32),
+                spectrum: spectrum.map(|part| (part / total) as f32),
             };
             self.reflectances.resize(source.pixels.len(), 0.0);
             self.scenes.look(number, &sightline, view == View::White, &mut self.reflectances);
@@ -176,13 +189,16 @@ impl Imager {
         }
     }
 
-    /// The signal that an original's red, green and blue give behind a filter.
-    fn spectrum(&self, channel: Channel, light: [f64; 3]) -> [f64; 3] {
+    /// The signal that an original's red, green, blue and infrared give behind a filter.
+    fn spectrum(&self, channel: Channel, light: [f64; 4]) -> [f64; 4] {
         let filter = if channel == Channel::Grey { LUMINANCE } else { IDENTITY[channel.index()] };
         let part = |part: usize| {
             (0..3).map(|band| filter[band] * light[band] * self.mixing[band][part]).sum()
         };
-        [0, 1, 2].map(part)
+        let [red, green, blue] = [0, 1, 2].map(part);
+        let passed =
+            if channel == Channel::Red { INFRARED_BEHIND_RED } else { INFRARED_BEHIND_OTHERS };
+        [red, green, blue, passed * light[3]]
     }
 
     /// Where the centres of a source's photosites are in each slice of its exposure, in millimetres.
@@ -206,15 +222,20 @@ impl Imager {
 
     /// The number of the platen that is lit, and its light. Of several, it is the one whose source
     /// is being scanned.
-    fn platen_in_view(&self, during: &Range<Cycle>, shot: &Shot) -> Option<(usize, [f64; 3])> {
-        let lights =
-            self.platens.iter().map(|platen| self.lighting.light(platen.lamp, during, shot));
+    fn platen_in_view(&self, during: &Range<Cycle>, shot: &Shot) -> Option<(usize, [f64; 4])> {
+        let lights = self.platens.iter().map(|platen| {
+            let [red, green, blue] = self.lighting.light(platen.lamp, during, shot);
+            let lamp = self.infrared_lamp.filter(|_| platen.bed.has_infrared);
+            let infrared =
+                lamp.map_or(0.0, |lamp| self.lighting.light(Some(lamp), during, shot)[0]);
+            [red, green, blue, infrared]
+        });
         let is_idle = |number: usize| {
             self.platens.len() > 1 && self.platens[number].bed.source != shot.source()
         };
         // The room's light is always on, but its platen is not always in view.
         let lit = lights.enumerate().filter(|&(number, light)| {
-            light != [0.0; 3] && (self.platens[number].lamp.is_some() || !is_idle(number))
+            light != [0.0; 4] && (self.platens[number].lamp.is_some() || !is_idle(number))
         });
         lit.min_by_key(|&(number, _)| is_idle(number))
     }

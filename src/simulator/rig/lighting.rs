@@ -67,7 +67,7 @@ pub struct Lighting {
 impl Lighting {
     pub fn new(hardware: &Hardware, simulation: &Simulation) -> Self {
         let mut warm_up_seconds = [1.0; 4];
-        for lamp in hardware.platens.iter().filter_map(|platen| platen.lamp) {
+        for lamp in hardware.all_platens().filter_map(|platen| platen.lamp) {
             for output in outputs(lamp) {
                 warm_up_seconds[output] = WARM_UP_PART * lamp.warm_up_s.0;
             }

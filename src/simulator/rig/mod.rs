@@ -1,5 +1,6 @@
 //! All that is wired to the board: mechanics, lamps, optics, sensor and converter.
 
+mod blooming;
 mod carriage;
 mod converter;
 mod conveyor;

@@ -2,41 +2,42 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::line_format::LineFormat;
+use super::line_format::{LineFormat, Plane};
 use super::references::References;
 use super::settings::Settings;
-use crate::line::Dpi;
+use crate::line::{self, Dpi};
 use crate::plan::{self, Prepared};
 
+/// Version 2 differs only in its settings `S` and its planes `P`.
 #[derive(Deserialize, Serialize)]
-pub struct Header {
-    plan: Plan,
+pub struct Header<S = Settings, P = Plane> {
+    plan: Plan<S, P>,
     references: References,
 }
 
-impl From<Prepared> for Header {
+impl<S: From<plan::Settings>, P: From<line::Plane>> From<Prepared> for Header<S, P> {
     fn from(Prepared { plan, references }: Prepared) -> Self {
         Self { plan: plan.into(), references: references.into() }
     }
 }
 
-impl From<Header> for Prepared {
-    fn from(Header { plan, references }: Header) -> Self {
+impl<S: Into<plan::Settings>, P: Into<line::Plane>> From<Header<S, P>> for Prepared {
+    fn from(Header { plan, references }: Header<S, P>) -> Self {
         Self { plan: plan.into(), references: references.into() }
     }
 }
 
 #[derive(Deserialize, Serialize)]
-struct Plan {
-    settings: Settings,
+struct Plan<S, P> {
+    settings: S,
     window: Window,
-    format: LineFormat,
+    format: LineFormat<P>,
     across: [Axis; 3],
     along: Axis,
     matrix: Option<[[f32; 3]; 3]>,
 }
 
-impl From<plan::Plan> for Plan {
+impl<S: From<plan::Settings>, P: From<line::Plane>> From<plan::Plan> for Plan<S, P> {
     fn from(plan::Plan { settings, window, format, across, along, matrix }: plan::Plan) -> Self {
         Self {
             settings: settings.into(),
@@ -49,8 +50,8 @@ impl From<plan::Plan> for Plan {
     }
 }
 
-impl From<Plan> for plan::Plan {
-    fn from(Plan { settings, window, format, across, along, matrix }: Plan) -> Self {
+impl<S: Into<plan::Settings>, P: Into<line::Plane>> From<Plan<S, P>> for plan::Plan {
+    fn from(Plan { settings, window, format, across, along, matrix }: Plan<S, P>) -> Self {
         Self {
             settings: settings.into(),
             window: window.into(),

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::line;
+use crate::replay::recording::stored_enum::stored_enum;
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -43,16 +44,16 @@ stored_enum! {
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub struct LineFormat {
+pub struct LineFormat<P> {
     samples: usize,
     turns: usize,
     inverted: bool,
-    planes: Vec<Plane>,
+    planes: Vec<P>,
     frame_lines: Option<usize>,
     mosaic: Option<Mosaic>,
 }
 
-impl From<line::LineFormat> for LineFormat {
+impl<P: From<line::Plane>> From<line::LineFormat> for LineFormat<P> {
     fn from(own: line::LineFormat) -> Self {
         let line::LineFormat { samples, turns, inverted, planes, frame_lines, mosaic } = own;
         let planes = planes.into_iter().map(Into::into).collect();
@@ -60,8 +61,8 @@ impl From<line::LineFormat> for LineFormat {
     }
 }
 
-impl From<LineFormat> for line::LineFormat {
-    fn from(stored: LineFormat) -> Self {
+impl<P: Into<line::Plane>> From<LineFormat<P>> for line::LineFormat {
+    fn from(stored: LineFormat<P>) -> Self {
         let LineFormat { samples, turns, inverted, planes, frame_lines, mosaic } = stored;
         let planes = planes.into_iter().map(Into::into).collect();
         Self { samples, turns, inverted, planes, frame_lines, mosaic: mosaic.map(Into::into) }
@@ -70,7 +71,7 @@ impl From<LineFormat> for line::LineFormat {
 
 #[derive(Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
-struct Plane {
+pub struct Plane {
     channel: Channel,
     turn: usize,
     delay_lines: f64,

@@ -2,34 +2,7 @@
 //!
 //! These types repeat the crate's own on purpose, so that those are free to change. Each conversion
 //! names every field and variant, so the compiler stops at a new one. Reading must then give it the
-//! value that a released scan implied; and a scan that needs another value needs a version 2.
-
-/// Declares a stored enum, and converts it to and from the crate's enum with the same variants.
-macro_rules! stored_enum {
-    ($(#[$attribute:meta])* $name:ident as $own:ty { $($variant:ident),+ }) => {
-        #[derive(serde::Deserialize, serde::Serialize)]
-        $(#[$attribute])*
-        enum $name {
-            $($variant),+
-        }
-
-        impl From<$own> for $name {
-            fn from(own: $own) -> Self {
-                match own {
-                    $(<$own>::$variant => Self::$variant),+
-                }
-            }
-        }
-
-        impl From<$name> for $own {
-            fn from(stored: $name) -> Self {
-                match stored {
-                    $($name::$variant => Self::$variant),+
-                }
-            }
-        }
-    };
-}
+//! value that a released scan implied; and a scan that needs another value needs a later version.
 
 mod header;
 mod line_format;
@@ -38,6 +11,8 @@ mod references;
 mod settings;
 
 pub use header::Header;
+pub use line_format::Run;
 pub use record::{decode_line, encode_line, record_bytes};
+pub use settings::Settings;
 
 pub const VERSION: u32 = 1;

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::line::Millimetres;
 use crate::plan;
+use crate::replay::recording::stored_enum::stored_enum;
 
 stored_enum! { ColourMode as plan::ColourMode { Color, Gray, Lineart } }
 stored_enum! { Depth as plan::Depth { Eight, Sixteen } }
