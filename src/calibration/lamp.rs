@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::adjust::rebase;
-use super::levels::is_black_clipped;
+use super::level_checks::is_black_clipped;
 use super::meter::{Calibration, Meter, levels_within};
 use crate::camera::{Levels, Purpose};
 use crate::error::Result;

@@ -5,67 +5,23 @@
 
 use std::time::Duration;
 
-use super::meter::{Meter, levels_within};
-use super::peak;
-use crate::camera::{Abilities, Levels, LineRequest, Purpose};
+use super::level_checks::{check_black, check_response, check_white, is_black_clipped};
+use super::meter::Meter;
+use super::reading::{FULL, Reading, Subject, read};
+use crate::camera::{Abilities, Levels, Purpose};
 use crate::error::{Error, Result};
-use crate::line::{Channel, FULL_SCALE, PlaneProfile};
+use crate::line::PlaneProfile;
 use crate::measure::quantile;
 
-const FULL: f64 = FULL_SCALE as f64;
 /// Room below black for noise, drift and the other tap.
 pub const BLACK_COUNTS: f64 = 2000.0;
-/// A black below this has lost some of its noise to the converter's end.
-const CLIPPED_BLACK_COUNTS: f64 = 200.0;
 /// The part of the linear range at which a perfect white lies, which leaves room for lamp drift.
 const HEADROOM: f64 = 0.9;
-/// Below this part of full scale, at the longest exposure and the highest gain, there is no light.
-const NO_LIGHT: f64 = 0.03;
-/// A sensor is saturated where exposure adds less than this part of the light that it added before.
-const LEAST_RESPONSE: f64 = 0.7;
 const BLIND_OFFSET_VOLTS: f64 = 0.08;
 const BLIND_EXPOSURE_FACTOR: f64 = 0.3;
 const MOST_EXPOSURE_FACTOR: f64 = 30.0;
 const EXPOSURE_TOLERANCE: f64 = 0.03;
 const ROUNDS: usize = 24;
-const LINES: usize = 8;
-
-/// What the sensor looks at while its levels are found.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Subject {
-    /// The white reference: each colour is brought to the same level.
-    White,
-    /// Anything at all: only the exposure is set, alike for all colours, as a camera would.
-    Scene,
-}
-
-/// One plane of a measurement, in counts.
-struct Reading {
-    channel: Channel,
-    input: usize,
-    black: f64,
-    /// The brightest level but for hot pixels and, on a white, glints; beside the bed too, whence it would bloom.
-    peak: f64,
-    /// The level of most of the bed.
-    typical: f64,
-}
-
-fn read(meter: &mut Meter<'_>, request: &LineRequest, subject: Subject) -> Result<Vec<Reading>> {
-    let profile = meter.measure(request, Purpose::Levels, meter.cycles(LINES))?;
-    let readout = &meter.whole_line;
-    let bed = meter.setup.bed_pixels();
-    let has_peaks = subject == Subject::Scene && readout.format.frame_lines.is_none();
-    let narrowest = |channel| has_peaks.then(|| peak::highest(&profile, &readout.format, channel));
-    let planes = profile.planes.iter().zip(&readout.format.planes).zip(&readout.inputs);
-    let readings = planes.map(|((profile, plane), &input)| {
-        let broad = peak::broad(&profile.levels);
-        let peaks = [narrowest(plane.channel), profile.patch].into_iter().flatten();
-        let peak = peaks.fold(broad, f32::max).into();
-        let typical = quantile(&mut levels_within(profile, &bed), 0.75).into();
-        Reading { channel: plane.channel, input, black: profile.black.into(), peak, typical }
-    });
-    Ok(readings.collect())
-}
 
 /// Each plane's black, where no shielded pixels show it and the sensor's range counts from it. It is
 /// what the two shortest exposures point to.
@@ -105,8 +61,8 @@ pub fn find(meter: &mut Meter<'_>, mut levels: Levels, subject: Subject) -> Resu
         log::debug!("levels {levels:?} lead to {next:?}");
         if is_settled(&levels, &next, &readings) {
             check_black(meter.abilities(), &readings)?;
-            search.check_white(&levels, &readings)?;
             if subject == Subject::White {
+                check_white(meter, &levels, &readings)?;
                 check_response(meter, &levels, &readings, &blacks)?;
             }
             return Ok(levels);
@@ -120,42 +76,6 @@ pub fn find(meter: &mut Meter<'_>, mut levels: Levels, subject: Subject) -> Resu
              the lamp is steady and that the sensor sees the white reference",
         )),
     }
-}
-
-/// A sensor that saturates below the stated level looks like a dim lamp, so the search ends at the
-/// longest exposure. Only its response to exposure tells the two apart. A board with an offset is
-/// ours, whose sensor file gives the level.
-fn check_response(
-    meter: &mut Meter<'_>,
-    levels: &Levels,
-    readings: &[Reading],
-    blacks: &[f64],
-) -> Result<()> {
-    let (short, long) = (meter.shortest_exposure, levels.longest_exposure());
-    let longest = meter.longest_exposure();
-    let middle = meter.possible_exposure(long / 2, longest);
-    let is_longest = long >= meter.possible_exposure(longest, longest).mul_f64(0.9);
-    if meter.abilities().offset.is_some() || !is_longest || middle < 2 * short || middle >= long {
-        return Ok(());
-    }
-    let mut read_at = |exposure| {
-        read(meter, &meter.request(&Levels { exposure: [exposure; 3], ..*levels }), Subject::White)
-    };
-    let (dim, half) = (read_at(short)?, read_at(middle)?);
-    for (plane, ((dim, half), full)) in dim.iter().zip(&half).zip(readings).enumerate() {
-        let first = half.typical - dim.typical;
-        let second = full.typical + blacks.get(plane).unwrap_or(&0.0) - half.typical;
-        let expected = first * (long - middle).div_duration_f64(middle - short);
-        if first > NO_LIGHT * FULL && second < LEAST_RESPONSE * expected {
-            return Err(Error::invalid(format!(
-                "the white reference is saturated: it stops growing with exposure at {:.0} % of \
-                 full scale; on a serial board, set the saturation-counts that `ccdscan doctor` \
-                 measures, and on a camera, raise its gain or shorten calibration.max-exposure-ms",
-                100.0 * full.typical / FULL
-            )));
-        }
-    }
-    Ok(())
 }
 
 /// Finds the offsets alone, with the lamp off.
@@ -186,11 +106,6 @@ impl Search<'_> {
         HEADROOM * f64::from(self.meter.setup.platen.white_reflectance).min(1.0)
     }
 
-    fn is_saturated(&self, reading: &Reading, levels: &Levels) -> bool {
-        let linear_counts = self.meter.abilities().linear_counts * levels.gain[reading.input];
-        reading.black + reading.peak > 0.98 * FULL || reading.peak > linear_counts
-    }
-
     /// The counts that the converter has above black.
     fn room(&self, readings: &[Reading]) -> f64 {
         let highest = || readings.iter().map(|reading| reading.black).fold(0.0, f64::max);
@@ -214,7 +129,7 @@ impl Search<'_> {
         let factor = |reading: &Reading| {
             let gain = levels.gain[reading.input];
             // With gain in hand, a clipped converter says nothing about the sensor.
-            match (self.is_saturated(reading, levels), gain > 1.0) {
+            match (reading.is_saturated(self.meter.abilities(), levels), gain > 1.0) {
                 (true, false) => BLIND_EXPOSURE_FACTOR,
                 (true, true) => (target * gain / reading.peak).min(1.0),
                 (false, _) => (target * gain / reading.peak.max(1.0)).min(MOST_EXPOSURE_FACTOR),
@@ -240,7 +155,7 @@ impl Search<'_> {
                 let colour = reading.channel.index();
                 let peak = reading.peak.max(1.0)
                     * exposure[colour].div_duration_f64(levels.exposure[colour]);
-                if self.is_saturated(reading, levels) {
+                if reading.is_saturated(self.meter.abilities(), levels) {
                     0.0
                 } else if abilities
                     .offset
@@ -262,44 +177,6 @@ impl Search<'_> {
                 abilities.gain_at_most(gain * factor)
             }
         })
-    }
-
-    fn check_white(&self, levels: &Levels, readings: &[Reading]) -> Result<()> {
-        if self.subject == Subject::Scene {
-            return Ok(());
-        }
-        // In the dark, a long exposure may saturate enough hot pixels to pass for a peak.
-        let is_lit = |reading: &&Reading| reading.typical >= NO_LIGHT * FULL;
-        if readings.iter().filter(is_lit).any(|reading| self.is_saturated(reading, levels)) {
-            return Err(Error::invalid(format!(
-                "the white reference is saturated even at the shortest exposure, {} us; dim the \
-                 lamp, stop the lens down, or set lamp.dimmable",
-                self.meter.shortest_exposure.as_micros()
-            )));
-        }
-        let dark: Vec<&Reading> = readings.iter().filter(|it| !is_lit(it)).collect();
-        let Some(first) = dark.first() else { return Ok(()) };
-        let light = if dark.len() == readings.len() && first.channel != Channel::Infrared {
-            "light".into()
-        } else {
-            format!("{} light", first.channel.name())
-        };
-        let allowed =
-            Duration::from_secs_f64(self.meter.setup.hardware.calibration.max_exposure_ms.0 / 1e3);
-        let is_hurried = self.meter.longest_exposure()
-            < allowed.min(*self.meter.abilities().exposure.end()) / 16;
-        let remedy = match self.meter.setup.platen.lamp {
-            _ if is_hurried => {
-                "motion.speed-mm-s allows no longer an exposure; lower it, or add light"
-            }
-            Some(_) => "the lamp is dead or too dim; check it, its output and the white strip",
-            None => "light the white reference and uncover the lens",
-        };
-        Err(Error::io(format!(
-            "no {light} reaches the sensor (white is {:.1} % of full scale at {:.1} ms and full gain): {remedy}",
-            100.0 * first.typical.max(0.0) / FULL,
-            levels.longest_exposure().as_secs_f64() * 1e3
-        )))
     }
 }
 
@@ -339,33 +216,4 @@ fn is_settled(levels: &Levels, next: &Levels, readings: &[Reading]) -> bool {
     let amplified = (levels.gain.into_iter().zip(next.gain))
         .all(|(now, next)| (next / now - 1.0).abs() <= 2.0 * EXPOSURE_TOLERANCE);
     exposed && amplified && (0..3).all(black_is_placed)
-}
-
-/// Whether an offset must lift this black. A camera that has none has its black where it is.
-pub fn is_black_clipped(abilities: &Abilities, black: f64) -> bool {
-    abilities.offset.is_some() && black < CLIPPED_BLACK_COUNTS
-}
-
-fn check_black(abilities: &Abilities, readings: &[Reading]) -> Result<()> {
-    let (highest, cause) = match abilities.offset {
-        Some(_) => (
-            0.5,
-            "beyond the reach of the converter's offset; check the head's video wiring, \
-             layout.shielded and layout.inverted with `ccdscan doctor`",
-        ),
-        None => (
-            0.875,
-            "which leaves no room for light; check a serial profile's line.bits and \
-             line.inverted, or a camera's BlackLevel",
-        ),
-    };
-    let is_unusable = |black| is_black_clipped(abilities, black) || black >= highest * FULL;
-    match readings.iter().find(|reading| is_unusable(reading.black)) {
-        None => Ok(()),
-        Some(reading) => Err(Error::io(format!(
-            "the {} black level stays at {:.0} of {FULL} counts, {cause}",
-            reading.channel.name(),
-            reading.black
-        ))),
-    }
 }

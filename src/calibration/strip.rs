@@ -1,8 +1,9 @@
 //! Calibration on a white strip, with no help from the user.
 
 use super::lamp;
-use super::levels::{self, Subject};
+use super::levels;
 use super::meter::{Calibration, Meter, first_guess};
+use super::reading::Subject;
 use crate::camera::{Levels, Purpose, Setup};
 use crate::error::{Error, Result};
 use crate::line::{Millimetres, Profile, References};
