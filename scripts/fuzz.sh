@@ -32,6 +32,7 @@ pictures() {
 seed() {
     case $1 in
     calibration) cp tests/fixtures/*.cal "$2" ;;
+    colour_profile) cp tests/fixtures/*.icc "$2" ;;
     configuration) cp tests/fixtures/*.conf sane-conf/ccdscan.conf "$2" ;;
     gcode)
         printf '<Idle|MPos:1.500,-2.000,0.000|FS:0,0>' >"$2/status"
@@ -45,7 +46,7 @@ seed() {
     esac
 }
 
-(($# > 0)) || set -- calibration configuration framer gcode picture profile recording sensor wire
+(($# > 0)) || set -- calibration colour_profile configuration framer gcode picture profile recording sensor wire
 for target; do
     mkdir -p "$work/corpus/$target"
     seed "$target" "$work/corpus/$target"

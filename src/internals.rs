@@ -18,7 +18,7 @@ pub mod files {
     pub use crate::files::{
         AtomicFile, CaptureFiles, CaptureReader, ColourArrangement, ColourOrder, InputEncoding,
         InputRange, NumberKind, PictureShape, PictureWriter, ReadingKeys, Resolution, SampleType,
-        file_error, files_of, read_text,
+        file_error, files_of, profile_matrix, read_profile_matrix, read_text,
     };
     pub use crate::files::{
         PictureTags, Rotation, TiffCompression, ToneCurve, UtcDate, WriteOptions,

@@ -5,6 +5,7 @@
 
 mod access;
 mod capture;
+mod colour_profile;
 mod names;
 mod pairs;
 mod picture;
@@ -16,6 +17,7 @@ mod toml;
 pub use self::toml::{Document, Node};
 pub use access::{AtomicFile, file_error, open_file};
 pub use capture::{CaptureFiles, CaptureReader, KnownLevels, files_of};
+pub use colour_profile::{profile_matrix, read_profile_matrix};
 pub use names::suggest;
 pub use pairs::read_pairs;
 pub use picture::{PictureReader, PictureShape, PictureWriter, Resolution};

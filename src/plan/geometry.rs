@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 use super::{Capabilities, ColourMode, Depth, Settings};
 use crate::error::{Error, Result};
 use crate::line::{Dpi, LineFormat, Millimetres, OrAuto};
@@ -109,8 +107,7 @@ impl Axis {
 }
 
 /// A rig's `colour` table.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ColourCorrection {
     /// Each row gives one output colour from the sensor's red, green and blue, in linear light.
     pub matrix: Option<[[f32; 3]; 3]>,

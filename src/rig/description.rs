@@ -42,7 +42,7 @@ pub enum BoardConfig {
 impl Rig {
     /// Reads a rig's table, in a file whose relative paths start from `folder`.
     pub(super) fn read(name: &str, table: &Node<'_>, folder: &Path) -> Result<Self> {
-        let mut keys = RigKeys::read(table)?;
+        let mut keys = RigKeys::read(table, folder)?;
         keys.row_delay = motion::row_delay(&keys, table)?;
         let sensor = keys.sensor.as_deref().map(|sensor| find_sensor(sensor, folder)).transpose();
         let sensor = sensor.map_err(|cause| table.blame_at("sensor", cause))?;
@@ -51,7 +51,9 @@ impl Rig {
             BoardKind::Replay => {
                 BoardConfig::Replay(Box::new(replay(keys, sensor, table, folder)?))
             }
-            BoardKind::Genicam => BoardConfig::Genicam(GenicamRig::read(name, &keys, table)?),
+            BoardKind::Genicam => {
+                BoardConfig::Genicam(GenicamRig::read(name, &keys, table, folder)?)
+            }
             BoardKind::Usb => {
                 let id = keys.usb_id.map(|UsbId(vendor, product)| (vendor, product));
                 let selector = usb::Selector { serial: keys.serial.clone(), id };

@@ -1,6 +1,7 @@
 //! A rig with a GenICam camera, whose [`Hardware`] is known only once that is connected.
 
 use std::net::Ipv4Addr;
+use std::path::{Path, PathBuf};
 
 use super::keys::{MotionKind, RigKeys};
 use super::{hardware, pins};
@@ -17,11 +18,17 @@ pub struct GenicamRig {
     /// The whole file and its path, so that a key that does not suit the camera is blamed by its line.
     text: String,
     origin: String,
+    folder: PathBuf,
 }
 
 impl GenicamRig {
     /// Checks all that can be checked without the camera.
-    pub(super) fn read(name: &str, keys: &RigKeys, table: &Node<'_>) -> Result<Self> {
+    pub(super) fn read(
+        name: &str,
+        keys: &RigKeys,
+        table: &Node<'_>,
+        folder: &Path,
+    ) -> Result<Self> {
         pins::refuse_keys(keys, table)?;
         if keys.optical_dpi.is_none() {
             return Err(table.error(
@@ -39,7 +46,12 @@ impl GenicamRig {
         let widest = Sensor::self_clocked("a camera", "", MAX_LINE_PIXELS, &Channel::COLOURS);
         hardware::read(name, keys, Some(widest), table)?;
         let (text, origin) = table.file();
-        Ok(Self { camera, text: text.to_owned(), origin: origin.to_owned() })
+        Ok(Self {
+            camera,
+            text: text.to_owned(),
+            origin: origin.to_owned(),
+            folder: folder.to_owned(),
+        })
     }
 
     /// Connects to the camera, and reads the rig's keys for the sensor that it has.
@@ -48,7 +60,10 @@ impl GenicamRig {
         let document = Document::parse(&self.text, &self.origin)?;
         let table = document.root().get("rig").and_then(|rigs| rigs.get(name));
         let table = table.expect("the rig was read from this text");
-        Ok((hardware::read(name, &RigKeys::read(&table)?, Some(sensor), &table)?, driver))
+        Ok((
+            hardware::read(name, &RigKeys::read(&table, &self.folder)?, Some(sensor), &table)?,
+            driver,
+        ))
     }
 }
 

@@ -5,6 +5,7 @@ mod archive;
 mod backend;
 mod by_hand;
 mod calibration;
+mod colour_profile;
 mod combinations;
 mod conformance;
 mod doctor;

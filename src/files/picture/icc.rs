@@ -28,7 +28,8 @@ fn has_linear_curves(profile: &[u8]) -> Option<bool> {
     }))
 }
 
-fn is_straight(curve: &[u8]) -> Option<bool> {
+/// Whether a tag holds the tone curve of linear values. `None` if it holds no curve.
+pub fn is_straight(curve: &[u8]) -> Option<bool> {
     let (head, values) = curve.split_at_checked(12)?;
     let is_near = |value: f64, expected: f64| (value - expected).abs() < 0.005;
     match (&head[..4], BE::read_u32(&head[8..]) as usize) {

@@ -21,6 +21,7 @@ mod tiff;
 mod write;
 
 pub(super) use file::{FilePart, PictureFile};
+pub use icc::is_straight;
 pub use metadata::Resolution;
 pub(super) use page::FourthSample;
 pub use reader::PictureReader;

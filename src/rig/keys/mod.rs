@@ -1,5 +1,6 @@
 //! A rig's keys as they are written, each checked on its own.
 
+mod colour;
 mod motion;
 mod paths;
 mod platen;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
+use super::colour::ColourKeys;
 use super::motion::MotionKeys;
 use super::paths::Paths;
 use super::platen::{LampKeys, PlatenKeys, Strip};
@@ -140,7 +141,10 @@ pub struct RigKeys {
     pub motion: Option<MotionKeys>,
     #[serde(default)]
     pub layout: LayoutOverride,
-    #[serde(default)]
+    #[serde(default, rename = "colour")]
+    colour_keys: ColourKeys,
+    /// What those keys come to, with any profile read.
+    #[serde(skip)]
     pub colour: ColourCorrection,
     #[serde(default)]
     pub calibration: CalibrationPolicy,
@@ -151,8 +155,9 @@ pub struct RigKeys {
 }
 
 impl RigKeys {
-    pub fn read(table: &Node<'_>) -> Result<Self> {
-        let keys: Self = table.read()?;
+    /// Reads a rig's table, in a file whose relative paths start from `folder`.
+    pub fn read(table: &Node<'_>, folder: &Path) -> Result<Self> {
+        let mut keys: Self = table.read()?;
         let is_stray = |key: &str| !keys.board.takes(&key.to_lowercase());
         if let Some((_, stray)) = table.entries().into_iter().find(|(key, _)| is_stray(key)) {
             let board = keys.board.name();
@@ -160,7 +165,9 @@ impl RigKeys {
                 stray.error(format!("this does not apply to board = \"{board}\"; remove it"))
             );
         }
-        keys.colour.check().map_err(|cause| table.error_at("colour", cause))?;
+        if let Some(colour) = table.get("colour") {
+            keys.colour = keys.colour_keys.correction(&colour, folder)?;
+        }
         if keys.colour.shift_px == OrAuto::Auto && keys.board != BoardKind::Replay {
             let message = "only a replay rig can measure shift-px; run `ccdscan process --shift-px \
                            auto` on a recording, and add its result here";

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sane_ccdscan::internals::Stop;
-use sane_ccdscan::internals::files::{PictureShape, Resolution};
+use sane_ccdscan::internals::files::{PictureShape, Resolution, read_profile_matrix};
 use sane_ccdscan::internals::line::{
     Dpi, LayoutOverride, OrAuto, PixelSpan, Reflectance, RowDelay,
 };
@@ -118,6 +118,9 @@ struct ColourFlags {
     /// Nine numbers, row by row: each output colour from red, green and blue, in linear light
     #[arg(long, value_name = "NUMBERS", allow_hyphen_values = true, value_parser = numbers::<f32, 9>)]
     matrix: Option<[f32; 9]>,
+    /// A matrix ICC profile of the scanner, as `colprof -am` makes, in place of those numbers
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["matrix", "uncorrected"])]
+    profile: Option<PathBuf>,
     /// How many pixels further along the line each colour sees a spot; or auto
     #[arg(long, value_name = "R,G,B|auto", allow_hyphen_values = true)]
     shift_px: Option<OrAuto<[f64; 3]>>,
@@ -182,10 +185,11 @@ impl Process {
 
     fn replay(&self) -> Result<Replay> {
         let LayoutFlags { active, shielded, white_patch, taps, inverted } = self.layout;
-        let ColourFlags { matrix, shift_px, scale } = self.colour;
+        let ColourFlags { matrix, ref profile, shift_px, scale } = self.colour;
+        let matrix = matrix.map(|entries| std::array::from_fn(|row| entries.as_chunks().0[row]));
         let plain = ColourCorrection::default();
         let colour = ColourCorrection {
-            matrix: matrix.map(|entries| std::array::from_fn(|row| entries.as_chunks().0[row])),
+            matrix: profile.as_deref().map(read_profile_matrix).transpose()?.or(matrix),
             shift_px: shift_px.unwrap_or(plain.shift_px),
             scale: scale.unwrap_or(plain.scale),
         };
