@@ -287,8 +287,8 @@ fn a_changed_byte_anywhere_in_a_recording_is_an_error() {
 fn a_newer_recording_is_refused_by_its_version() {
     let folder = TempDir::new().unwrap();
     let mut bytes = recording(&folder);
-    bytes[12] = 2;
-    assert!(refusal(&playing(&folder, &bytes)).contains("a.ccdrec: the recording is of version 2"));
+    bytes[12] = 3;
+    assert!(refusal(&playing(&folder, &bytes)).contains("a.ccdrec: the recording is of version 3"));
 }
 
 #[test]

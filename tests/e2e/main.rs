@@ -14,6 +14,7 @@ mod faults;
 mod field_faults;
 mod gcode;
 mod genicam;
+mod infrared;
 mod machines;
 mod motion;
 mod motion_limits;

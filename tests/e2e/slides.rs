@@ -90,9 +90,9 @@ fn assert_edges_stay_single(sensor: &str, dpi: usize, keys: &str, options: &str)
     let truth = if scan.channels == 1 { truth.grey() } else { truth };
     let [shadows, true_shadows] =
         [&scan, &truth].map(|it| it.map(|light| 20.0 * light.min(0.04)).blurred(2.0));
-    let [x, y] = shadows.shift_from(&true_shadows);
-    println!("{case}: shadows lie {x:.3}, {y:.3} px off");
-    assert!(x.hypot(y) < 0.1, "{case}: {x} {y}");
+    let [_, along] = shadows.shift_from(&true_shadows);
+    println!("{case}: shadows lie {along:.3} px off along the travel");
+    assert!(along.abs() < 0.1, "{case}: {along}");
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The simulated rig, driven through its link. The gateware's tests compare its frames with theirs.
 
 mod geometry;
+mod lamps;
 mod link;
 mod mechanics;
 mod signal;
@@ -8,7 +9,7 @@ mod signal;
 use std::ops::Range;
 use std::path::Path;
 
-use crate::camera::{Camera, Cycle, Hardware, Levels, LineRequest, Purpose, Setup};
+use crate::camera::{Camera, Cycle, Extras, Hardware, Levels, LineRequest, Purpose, Setup};
 use crate::drivers::fpga::{Board, Link};
 use crate::line::LineFormat;
 use crate::rig::{BoardConfig, Config};
@@ -31,7 +32,7 @@ fn start(
     pixels: Range<usize>,
     purpose: Purpose,
 ) -> LineFormat {
-    let request = LineRequest { levels, pixels, is_lit: true, extras: crate::camera::Extras::NONE };
+    let request = LineRequest { levels, pixels, is_lit: true, extras: Extras::NONE };
     let format = board.describe(setup, &request).unwrap().format;
     board.start(setup, &request, purpose, &Stop::default()).unwrap();
     format
