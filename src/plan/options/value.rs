@@ -101,10 +101,17 @@ fn complete(start: &str, names: &[String]) -> Result<String> {
     let lower = start.to_lowercase();
     let begun: Vec<_> =
         names.iter().filter(|name| name.to_lowercase().starts_with(&lower)).collect();
-    match (begun.iter().find(|name| name.to_lowercase() == lower), begun.as_slice()) {
-        (Some(&name), _) => Ok(name.clone()),
-        (None, &[name]) if !start.is_empty() => Ok(name.clone()),
-        _ => {
+    // A name that others only add words to is the one that is meant: "Transparency Adapter".
+    let is_stem = |stem: &String| {
+        let adds_words = |name: &String| {
+            name.strip_prefix(stem.as_str()).is_some_and(|rest| rest.starts_with(' '))
+        };
+        !start.is_empty() && begun.iter().all(|&name| name == stem || adds_words(name))
+    };
+    let whole = begun.iter().find(|name| name.to_lowercase() == lower);
+    match whole.or_else(|| begun.iter().find(|name| is_stem(name))) {
+        Some(&name) => Ok(name.clone()),
+        None => {
             let known: Vec<&str> = names.iter().map(String::as_str).collect();
             Err(Error::invalid(format!("\"{start}\" is not on offer; {}", suggest(start, &known))))
         }
