@@ -27,6 +27,21 @@ pictures() {
     tiffcp shallow.tif strips.tif shallow.tif pages.tif
     tiffset -s 254 1 pages.tif
     tiffcp -c packbits -p separate shallow.tif planes.tif
+    for name in dng mosaic float; do cp strips.tif $name.tif; done
+    tiffset -s 262 34892 dng.tif
+    tiffset -s 262 32803 mosaic.tif
+    tiffset -s 339 3 float.tif
+}
+
+# An array of 48 bytes with the given type, order and shape, without the signature.
+array() {
+    printf '\1\0\166\0%-117s\n%048d' "{'descr': '$1', 'fortran_order': $2, 'shape': ($3), }" 0
+}
+
+archives() {
+    { printf '\223NUMPY' && array '<u2' True '4, 6'; } >lines.npy
+    python3 -m zipfile -c deflated.npz lines.npy
+    head -c -30 deflated.npz >cut.npz
 }
 
 seed() {
@@ -39,14 +54,26 @@ seed() {
         printf 'X:1.00 Y:2.00 Z:3.00 E:0.00 Count X:80' >"$2/position"
         printf 'SD printing byte 1/2' >"$2/card"
         ;;
+    npy)
+        array '<u2' False '4, 2, 3' >"$2/colour"
+        array '>f4' True '3, 4' >"$2/fortran"
+        array '|i1' False '48,' >"$2/line"
+        ;;
+    npz) (cd "$2" && archives) ;;
     picture) (cd "$2" && pictures) ;;
     profile) cp tests/fixtures/profile-*.toml sane-conf/boards/*.toml "$2" ;;
     recording) cp tests/fixtures/*.ccdrec tests/fixtures/recordings-1/*.ccdrec "$2" ;;
     sensor) cp tests/fixtures/sensor-*.toml sane-conf/sensors/*.toml "$2" ;;
+    table)
+        printf 'Title\r\n0,5;-0,25;1e-3\r\n1;2;3\r\n' >"$2/volts"
+        printf '# note\npixel,value\n0,10\n1,20\n2,30\nend\n' >"$2/column"
+        printf '\377\3761\0\t\0002\0\n\0' >"$2/wide"
+        ;;
     esac
 }
 
-(($# > 0)) || set -- calibration colour_profile configuration framer gcode picture profile recording sensor wire
+(($# > 0)) || set -- bare calibration colour_profile configuration framer gcode npy npz \
+    picture profile recording sensor table wire
 for target; do
     mkdir -p "$work/corpus/$target"
     seed "$target" "$work/corpus/$target"

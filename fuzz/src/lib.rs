@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use sane_ccdscan::internals::line::RawLine;
+use sane_ccdscan::internals::files::{ColourArrangement, ReadingKeys};
+use sane_ccdscan::internals::line::{Mosaic, RawLine};
 use sane_ccdscan::internals::plan::{Depth, LineSink, LineSource, Window};
 use sane_ccdscan::internals::replay::{Player, Replay};
 use sane_ccdscan::internals::rig::Config;
@@ -44,7 +45,28 @@ pub fn small_rig(keys: &str) -> (Hardware, LinkOpener) {
 
 /// Scans a picture or a recording.
 pub fn replay(contents: &[u8]) -> Result<()> {
-    let replay = Replay { raw: file("raw", contents), ..Replay::default() };
+    replay_with(contents, ReadingKeys::default())
+}
+
+/// Scans a capture as it describes itself, and then with keys that its last byte chooses.
+pub fn capture(contents: &[u8], keys: &ReadingKeys) {
+    use ColourArrangement::{ByLine, Files, Grey, Interleaved, Pages, Planar, SideBySide};
+    _ = replay_with(contents, keys.clone());
+    let choice = usize::from(contents.last().copied().unwrap_or(0));
+    let colours = [Grey, Interleaved, ByLine, SideBySide, Planar, Pages, Files];
+    let reading = ReadingKeys {
+        colours: colours.get(choice % 8).copied(),
+        order: (choice & 8 > 0).then(|| "bgri".parse().expect("a sound order")),
+        mosaic: (choice & 16 > 0).then_some(Mosaic::Grbg),
+        width: keys.width.or((choice & 32 > 0).then_some(5)),
+        salvage: true,
+        ..keys.clone()
+    };
+    _ = replay_with(contents, reading);
+}
+
+fn replay_with(contents: &[u8], reading: ReadingKeys) -> Result<()> {
+    let replay = Replay { raw: file("raw", contents), reading, ..Replay::default() };
     scan(&mut Player::open(&replay, &Stop::default())?)
 }
 

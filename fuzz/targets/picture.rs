@@ -1,6 +1,6 @@
-//! TIFF, PNG and PNM files, through the pipeline.
+//! TIFF, DNG, PNG and PNM files, through the pipeline.
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    _ = ccdscan_fuzz::replay(input);
+    ccdscan_fuzz::capture(input, &Default::default());
 });

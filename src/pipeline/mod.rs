@@ -16,7 +16,7 @@ mod streaming;
 mod tests;
 
 pub use check::check_scan;
-pub use correct::Corrector;
+pub use correct::{Corrector, MosaicStrip};
 pub use delay_search::DelaySearch;
 pub use encode::RowEncoder;
 pub use streaming::Pipeline;

@@ -7,6 +7,7 @@ mod findings;
 mod keys;
 mod measured_delay;
 mod measured_speed;
+mod mosaic;
 mod picture;
 mod picture_files;
 mod picture_lines;

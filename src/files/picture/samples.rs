@@ -10,7 +10,7 @@ pub const DEFLATE_RATIO: u64 = 1032;
 /// How a row of samples lies in bytes.
 #[derive(Clone, Copy, Debug)]
 pub struct Packing {
-    /// From 1 to 16. Below 16, the first sample starts at the top bit of the first byte.
+    /// At most 16 to be read. Below 16, the first sample starts at the top bit of the first byte.
     pub bits: u32,
     pub big_endian: bool,
 }

@@ -14,13 +14,13 @@ use crate::isa::Isa;
 use crate::line::{Channel, Mosaic};
 
 /// How far the result at a pixel depends on its neighbours.
-const BORDER: usize = 6;
+pub const BORDER: usize = 6;
 
 /// Added to the light before its root is taken, so that noise around black stays signed and even.
 const PEDESTAL: f32 = 0.02;
 
 /// Lines developed at a time: few enough to stay in the cache.
-const BAND_LINES: usize = 48;
+pub const BAND_LINES: usize = 48;
 
 /// Develops the lines of a frame as they are asked for, which is quickest in rising order.
 pub struct Demosaicer {

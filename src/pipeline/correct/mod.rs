@@ -18,6 +18,7 @@ mod exposures;
 mod footprint;
 mod health;
 mod line_sensor;
+mod mosaic_strip;
 mod plane;
 mod repair;
 mod row_source;
@@ -29,4 +30,5 @@ mod unaligned;
 pub use corrector::Corrector;
 #[cfg(test)]
 pub use demosaic::demosaic;
+pub use mosaic_strip::MosaicStrip;
 pub use unaligned::UnalignedCorrector;

@@ -44,6 +44,11 @@ impl UnalignedCorrector {
         self.rows.push(line, LinePlace { turn, ends_cycle: self.turn == 0, row: self.next_row })
     }
 
+    /// Says that no line follows, so that the last rows can be pulled.
+    pub fn finish(&mut self) -> Result<()> {
+        self.rows.finish()
+    }
+
     /// The next row of each channel, once all the lines round it have come.
     pub fn pull(&mut self) -> Option<&[Vec<f32>]> {
         if !self.rows.select(self.next_row) {

@@ -13,6 +13,9 @@ use crate::stop::Stop;
 /// A first column whose heading starts like one of these holds no samples.
 const LABEL_HEADINGS: [&str; 8] = ["time", "date", "index", "line", "row", "frame", "scan", "wave"];
 
+/// Fewer rows than this are not taken for the pixels of a line.
+const LEAST_LINE_PIXELS: u64 = 3;
+
 #[derive(Clone, Debug)]
 pub struct TableLayout {
     pub separator: Separator,
@@ -84,7 +87,13 @@ struct Table {
     /// The first column is headed, or written, as labels are.
     has_labels: bool,
     rows: u64,
-    /// The latest number of the first column, and whether each was above, or below, the one before.
+    /// Blank lines and comments part the rows into blocks. These are the rows of the first, and
+    /// whether each later block has started where one of that length would.
+    block: Option<u64>,
+    has_even_blocks: bool,
+    latest_line: u64,
+    /// The latest number of the first column, and whether within its block each was above, or
+    /// below, the one before.
     latest: Option<f64>,
     rises: bool,
     falls: bool,
@@ -115,6 +124,9 @@ impl Table {
             columns: cells.len(),
             has_labels: is_stamped,
             rows: 0,
+            block: None,
+            has_even_blocks: true,
+            latest_line: first_line,
             latest: None,
             rises: true,
             falls: true,
@@ -162,7 +174,14 @@ impl Table {
                 self.first_line, self.columns
             )));
         }
-        if let Some((before, now)) = self.latest.zip(first) {
+        let starts_block = line_number > std::mem::replace(&mut self.latest_line, line_number) + 1;
+        if starts_block {
+            self.block.get_or_insert(self.rows);
+        }
+        let block = self.block.filter(|&rows| rows >= LEAST_LINE_PIXELS);
+        let is_due = block.is_some_and(|rows| self.rows.is_multiple_of(rows));
+        self.has_even_blocks &= block.is_some() && starts_block == is_due || self.block.is_none();
+        if let Some((before, now)) = self.latest.zip(first).filter(|_| !is_due) {
             self.rises &= now > before;
             self.falls &= now < before;
         }
@@ -181,7 +200,8 @@ impl Table {
 
     fn finish(self, keys: &ReadingKeys, mut metadata: Metadata) -> io::Result<TableLayout> {
         // Beside one column of samples, a steady rise or fall is the pixel or the wavelength.
-        let is_indexed = self.columns == 2 && self.rows > 2 && (self.rises || self.falls);
+        let is_indexed =
+            self.columns == 2 && self.rows >= LEAST_LINE_PIXELS && (self.rises || self.falls);
         let labels = usize::from(self.has_labels || is_indexed);
         let columns = (self.columns - labels) as u64;
         if labels == 1 && columns > 1 {
@@ -193,7 +213,20 @@ impl Table {
                 let lines = whole_lines(count, width, keys, &mut metadata)?;
                 PictureShape::of_list(width, lines, keys, 16)?
             }
-            None if columns == 1 => PictureShape::checked(count, 1, 1, 16)?,
+            None if columns == 1 => match self.block {
+                Some(width) if self.has_even_blocks => {
+                    let keys = ReadingKeys { salvage: keys.salvage, ..ReadingKeys::default() };
+                    let lines = whole_lines(count, width as usize, &keys, &mut metadata)?;
+                    PictureShape::checked(width, lines, 1, 16)?
+                }
+                Some(LEAST_LINE_PIXELS..) => {
+                    return Err(invalid(
+                        "the table is ragged: its column has blocks of unequal lengths; if they \
+                         are not its lines, give --width",
+                    ));
+                }
+                _ => PictureShape::checked(count, 1, 1, 16)?,
+            },
             _ => PictureShape::checked(columns, self.rows, 1, 16)?,
         };
         let has_floats = self.has_floats[labels..].contains(&true);

@@ -128,7 +128,7 @@ fn the_picture_is_found_in_a_subifd_behind_its_thumbnail() {
     assert_eq!(open(&path).resolution(), Some(Resolution::square(Dpi(1200.0))));
 
     let dng = file(&sample, &[OPENING, &thumbnail, &grey_row(4, &[(262, 34892)], 0)]);
-    assert!(read(&dng).unwrap_err().to_string().contains("DNG"));
+    assert_eq!(read(&dng).unwrap(), [257, 514, 771, 1028]);
 }
 
 #[test]

@@ -14,6 +14,9 @@ const MOST_ENTRIES: u64 = 1 << 16;
 const VALUES_IN_A_BLOCK: u64 = 1024;
 
 const RATIONAL: u16 = 5;
+const SIGNED_RATIONAL: u16 = 10;
+const FLOAT: u16 = 11;
+const DOUBLE: u16 = 12;
 
 pub fn damaged(how: &str) -> io::Error {
     invalid(format!("the TIFF file is damaged: {how}"))
@@ -159,6 +162,29 @@ impl Directory {
         }
         let part = |at: u64| self.file.number_at(entry.offset.checked_add(at)?, 4).ok();
         Some(part(0)? as f64 / part(4).filter(|&denominator| denominator > 0)? as f64)
+    }
+
+    /// Up to `most` of a tag's numbers, of whatever type. A tag that is absent has none.
+    pub fn fractions(&self, tag: Tag, most: usize) -> io::Result<Vec<f32>> {
+        let Some(entry) = self.entry(tag) else { return Ok(Vec::new()) };
+        let size = value_bytes(entry.kind) as usize;
+        let stored = self.file.bytes.part(entry.offset, entry.length)?;
+        let mut bytes = vec![0; (entry.length as usize).min(most * size)];
+        stored.read_exact_at(&mut bytes, 0)?;
+        let value = |bytes: &[u8]| {
+            let halves = || [&bytes[..4], &bytes[4..]].map(|half| self.file.decode(half) as u32);
+            let quotient = |[above, below]: [f32; 2]| above / below;
+            let value = match entry.kind {
+                RATIONAL => quotient(halves().map(|half| half as f32)),
+                SIGNED_RATIONAL => quotient(halves().map(|half| half as i32 as f32)),
+                FLOAT => f32::from_bits(self.file.decode(bytes) as u32),
+                DOUBLE => f64::from_bits(self.file.decode(bytes)) as f32,
+                _ => self.file.decode(bytes) as f32,
+            };
+            let fault = || damaged(&format!("its tag {} holds no number", tag.to_u16()));
+            value.is_finite().then_some(value).ok_or_else(fault)
+        };
+        bytes.chunks_exact(size).map(value).collect()
     }
 
     /// The directory that a tag points to, if there is a sound one.

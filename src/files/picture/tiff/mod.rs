@@ -3,8 +3,10 @@
 
 mod compression;
 mod directory;
+mod dng;
 mod metadata;
 mod pages;
+mod predictor;
 mod reader;
 mod structure;
 

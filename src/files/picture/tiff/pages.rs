@@ -5,9 +5,10 @@ use std::io;
 use tiff::tags::Tag;
 
 use super::directory::{Directory, List, TiffFile, damaged};
+use super::dng::{self, RawLevels};
 use super::metadata;
 use super::reader::Reader;
-use super::structure::Structure;
+use super::structure::{Colours, Structure};
 use crate::files::picture::page::{Decoder, FourthSample, Page, Pages};
 use crate::files::picture::section::Section;
 
@@ -95,8 +96,18 @@ fn page(
     let mut metadata = metadata::read(directory, parent);
     let structure = Structure::read(directory, size, fourth, &mut metadata);
     let is_cut_short = structure.as_ref().is_ok_and(|structure| structure.is_cut_short);
-    let decoder = structure.map(|structure| {
-        Box::new(Reader::new(directory.file.bytes.clone(), structure)) as Box<dyn Decoder>
+    let decoder = structure.and_then(|structure| {
+        let mut levels = None;
+        if matches!(structure.colours, Colours::Raw) {
+            dng::describe(directory, size, &mut metadata)?;
+            levels = RawLevels::read(directory, structure.shape, structure.largest())?;
+        }
+        let stored: Box<dyn Decoder> =
+            Box::new(Reader::new(directory.file.bytes.clone(), structure));
+        Ok(match levels {
+            Some(levels) => levels.applied_to(stored),
+            None => stored,
+        })
     });
     Ok(Page { size, is_thumbnail, is_cut_short, metadata, decoder })
 }

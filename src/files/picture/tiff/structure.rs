@@ -6,11 +6,14 @@ use tiff::tags::Tag;
 
 use super::compression::Compression;
 use super::directory::{Directory, List, damaged};
+use super::dng::{COLOUR_FILTER_ARRAY, LINEAR_RAW};
+use super::predictor::Predictor;
 use crate::files::picture::metadata::Metadata;
 use crate::files::picture::page::FourthSample;
 use crate::files::picture::samples::{Packing, is_grey};
 use crate::files::picture::section::{Section, invalid};
 use crate::files::picture::shape::{PictureShape, too_short_for};
+use crate::files::sample_type::{NumberKind, SampleType};
 use crate::line::MAX_LINE_PIXELS;
 
 const MOST_SAMPLES: usize = 8;
@@ -19,6 +22,8 @@ const MOST_CHUNKS_IN_A_ROW: usize = MAX_LINE_PIXELS / 16;
 
 pub enum Colours {
     Direct,
+    /// Direct, with the further tags of DNG.
+    Raw,
     WhiteIsZero,
     Palette(Vec<[u16; 3]>),
 }
@@ -27,10 +32,11 @@ pub enum Colours {
 pub struct Structure {
     pub shape: PictureShape,
     pub packing: Packing,
+    /// The type of samples that are signed, floats or wider than 16 bits.
+    pub wide: Option<SampleType>,
     pub colours: Colours,
     pub compression: Compression,
-    /// Each sample is stored as its difference from the pixel on its left.
-    pub differenced: bool,
+    pub predictor: Predictor,
     /// Samples a pixel within a chunk.
     pub interleaved: usize,
     pub chunk_width: usize,
@@ -79,25 +85,43 @@ impl Tags<'_> {
         self.0.list(tag)?.values().take(MOST_SAMPLES).collect()
     }
 
-    fn packing(&self) -> io::Result<Packing> {
-        let bits = self.number(Tag::BitsPerSample, 1)?;
-        if self.per_sample(Tag::SampleFormat)?.iter().any(|&format| format != 1) {
-            Err(unsupported("signed or floating-point samples"))
-        } else if self.per_sample(Tag::BitsPerSample)?.iter().any(|&other| other != u64::from(bits))
-        {
-            Err(unsupported("samples of unequal sizes"))
-        } else if !(1..=16).contains(&bits) {
-            Err(unsupported(&format!("{bits} bits a sample")))
-        } else if self.number(Tag::FillOrder, 1)? != 1 {
-            Err(invalid("TIFF with reversed bits is not read; convert it with `tiffcp -f msb2lsb`"))
-        } else {
-            Ok(Packing { bits, big_endian: self.0.file.big_endian })
+    /// Gives the samples' type too, if they are no counts of up to 16 bits.
+    fn packing(&self) -> io::Result<(Packing, Option<SampleType>)> {
+        let (bits, format) =
+            (self.number(Tag::BitsPerSample, 1)?, self.number(Tag::SampleFormat, 1)?);
+        for (tag, first) in [(Tag::BitsPerSample, bits), (Tag::SampleFormat, format)] {
+            if self.per_sample(tag)?.iter().any(|&other| other != u64::from(first)) {
+                return Err(unsupported("samples of unequal sizes or types"));
+            }
+        }
+        if self.number(Tag::FillOrder, 1)? != 1 {
+            return Err(invalid(
+                "TIFF with reversed bits is not read; convert it with `tiffcp -f msb2lsb`",
+            ));
+        }
+        let packing = Packing { bits, big_endian: self.0.file.big_endian };
+        let kind = match format {
+            1 if (1..=16).contains(&bits) => return Ok((packing, None)),
+            1 => NumberKind::Unsigned,
+            2 => NumberKind::Signed,
+            3 => NumberKind::Float,
+            _ => return Err(unsupported("complex or untyped samples")),
+        };
+        match SampleType::new(kind, bits as usize / 8, packing.big_endian) {
+            Some(wide) if bits.is_multiple_of(8) => Ok((packing, Some(wide))),
+            _ => Err(unsupported(&format!("{bits} bits a sample"))),
         }
     }
 
     /// What the samples mean, and how many of a pixel's are colours.
-    fn colours(&self, packing: Packing) -> io::Result<(Colours, usize)> {
+    fn colours(&self, packing: Packing, is_wide: bool) -> io::Result<(Colours, usize)> {
         match self.number(Tag::PhotometricInterpretation, 1)? {
+            0 | 3 if is_wide => {
+                Err(unsupported("signed or wide samples that stand for other colours"))
+            }
+            COLOUR_FILTER_ARRAY => Ok((Colours::Raw, 1)),
+            LINEAR_RAW if self.number(Tag::SamplesPerPixel, 1)? < 3 => Ok((Colours::Raw, 1)),
+            LINEAR_RAW => Ok((Colours::Raw, 3)),
             0 => Ok((Colours::WhiteIsZero, 1)),
             1 => Ok((Colours::Direct, 1)),
             2 => Ok((Colours::Direct, 3)),
@@ -110,7 +134,7 @@ impl Tags<'_> {
                 let entry = |index| [0, 1, 2].map(|colour| map[colour * entries + index] as u16);
                 Ok((Colours::Palette((0..entries).map(entry).collect()), 1))
             }
-            _ => Err(unsupported("CMYK, YCbCr, Lab, mosaic or DNG colours")),
+            _ => Err(unsupported("CMYK, YCbCr or Lab colours")),
         }
     }
 }
@@ -124,9 +148,9 @@ impl Structure {
         metadata: &mut Metadata,
     ) -> io::Result<Self> {
         let tags = Tags(directory);
-        let packing = tags.packing()?;
+        let (packing, wide) = tags.packing()?;
         let compression = Compression::from_tag(tags.number(Tag::Compression, 1)?)?;
-        let (colours, mut used) = tags.colours(packing)?;
+        let (colours, mut used) = tags.colours(packing, wide.is_some())?;
         let channels = match &colours {
             Colours::Palette(palette) if !is_grey(palette) => 3,
             _ => used,
@@ -145,13 +169,14 @@ impl Structure {
         }
         if stored > used + usize::from(alpha.is_some()) {
             metadata.note_extra_samples(stored, used);
+        } else if alpha.is_some() && wide.is_some() {
+            let sentence =
+                "its alpha samples are left out; if they hold infrared, give --order rgbi";
+            metadata.omissions.push(sentence.into());
         }
         let is_planar = tags.number(Tag::PlanarConfiguration, 1)? == 2;
-        let differenced = match tags.number(Tag::Predictor, 1)? {
-            1 => false,
-            2 => true,
-            _ => return Err(unsupported("a floating-point predictor")),
-        };
+        let interleaved = if is_planar { 1 } else { stored };
+        let predictor = Predictor::from_tag(tags.number(Tag::Predictor, 1)?, interleaved, wide)?;
 
         let (width, height) = (shape.width as u32, shape.height as u32);
         let (chunk_width, chunk_rows, offsets, lengths) = match tags.number(Tag::TileWidth, 0)? {
@@ -186,10 +211,11 @@ impl Structure {
         let mut structure = Self {
             shape,
             packing,
+            wide,
             colours,
             compression,
-            differenced,
-            interleaved: if is_planar { 1 } else { stored },
+            predictor,
+            interleaved,
             chunk_width,
             chunk_rows,
             across,
@@ -213,6 +239,11 @@ impl Structure {
             }
         }
         Ok(())
+    }
+
+    /// The sample at full scale, by its type alone.
+    pub fn largest(&self) -> f32 {
+        self.wide.and_then(SampleType::full_scale).unwrap_or_else(|| self.packing.largest().into())
     }
 
     /// Samples in one row of a chunk.

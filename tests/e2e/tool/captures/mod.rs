@@ -1,0 +1,9 @@
+//! Captures in the forms that people have them in.
+
+mod capture;
+mod forms;
+mod infrared;
+mod mosaics;
+mod ranges;
+mod refusals;
+mod writers;
