@@ -92,7 +92,9 @@ impl Arrangement {
                 if colours == Interleaved { run(place, count) } else { run(place * width, 1) }
             };
             let channels = channels.map(|(place, channel)| (channel, run(place)));
-            sequences.push(sequence(whole(files, FilePart::Picture), channels.collect()));
+            let period =
+                if colours == ByLine { count } else { 1 + usize::from(keys.mosaic.is_some()) };
+            sequences.push(sequence(in_step(files, period), channels.collect()));
         }
         let mut arrangement = Self::of_whole_lines(sequences, width, keys.salvage)?;
         arrangement.add_infrared_pages(files)?;
@@ -196,6 +198,19 @@ fn whole(files: &[PictureFile], part: FilePart) -> Vec<RowRange> {
     files.iter().enumerate().filter_map(range).collect()
 }
 
+/// All rows, where colours repeat after `period` of them. A file that was cut short loses its last
+/// rows, so that the next one starts on the first colour.
+fn in_step(files: &[PictureFile], period: usize) -> Vec<RowRange> {
+    let (mut ranges, mut rows) = (whole(files, FilePart::Picture), 0);
+    for (range, file) in ranges.iter_mut().zip(files).take(files.len() - 1) {
+        if file.metadata().salvaged.is_some() {
+            range.rows = range.rows.saturating_sub((rows + range.rows) % period);
+        }
+        rows += range.rows;
+    }
+    ranges
+}
+
 /// The rows of the colour that is stored at `place` of `count`, where colours lie in blocks of rows.
 fn ranges_of_colour(
     files: &[PictureFile],
@@ -210,6 +225,13 @@ fn ranges_of_colour(
     if colours == ColourArrangement::Files {
         if !files.len().is_multiple_of(count) && !salvage {
             return Err(indivisible(format!("{} files", files.len())));
+        }
+        let is_uneven = |group: &&[RowRange]| group.iter().any(|it| it.rows != group[0].rows);
+        if let Some(group) = all.chunks(count).rev().skip(1).find(is_uneven) {
+            return Err(Error::invalid(format!(
+                "the colours from {} on have unequal numbers of lines",
+                files[group[0].file].path.display()
+            )));
         }
         return Ok(all.into_iter().skip(place).step_by(count).collect());
     }
@@ -230,7 +252,8 @@ fn ranges_of_colour(
         let (mut top, mut pages_before) = (0, 0);
         let is_salvaged = file.metadata().salvaged.is_some();
         for pages in &file.picture().heights {
-            if !pages.count.is_multiple_of(count) && !is_salvaged {
+            if !pages.count.is_multiple_of(count) && !(is_salvaged && range.file + 1 == files.len())
+            {
                 return Err(indivisible(format!(
                     "its {} pages of {} lines",
                     pages.count, pages.height

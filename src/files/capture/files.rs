@@ -52,13 +52,16 @@ impl CaptureFiles {
         let files = open_alike(&[path.to_owned()], &[], &keys, &mut warnings, stop)?;
         let (own, raw) = (files[0].picture(), self.files[0].picture());
         let is_grey = own.shape.channels == 1;
-        let has_no_colours = match keys.colours {
+        let is_too_small_for_colours = match keys.colours {
             Some(ColourArrangement::Files) => files.len() == 1,
-            Some(ColourArrangement::Pages) => own.pages() == 1,
-            Some(ColourArrangement::ByLine | ColourArrangement::Planar) => own.shape.height == 1,
+            Some(ColourArrangement::Pages) => files.len() == 1 && own.pages() == 1,
+            Some(ColourArrangement::ByLine | ColourArrangement::Planar) => {
+                files.len() == 1 && own.shape.height == 1
+            }
             _ => own.shape.width == self.arrangement.width,
         };
-        if if is_grey { has_no_colours } else { raw.shape.channels == 1 } {
+        let is_arranged_already = !is_grey && raw.shape.channels == 1;
+        if is_arranged_already || is_grey && is_too_small_for_colours {
             (keys.colours, keys.order) = (None, None);
         }
         Self::arrange(files, keys, warnings, stop)

@@ -61,14 +61,16 @@ impl Container {
         let extension = path.extension().unwrap_or_default();
         let may_be_text = keys.sample_type.is_none()
             || TEXT_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known));
-        if may_be_text
-            && is_text(file)?
-            && let Some(table) = TableLayout::survey(file, keys, stop)?
-        {
+        let is_text = may_be_text && is_text(file)?;
+        if is_text && let Some(table) = TableLayout::survey(file, keys, stop)? {
             return Ok(Self::Table(table.into()));
         }
         match keys.width {
             Some(width) => Ok(Self::Bare(array::bare(file, width, keys)?.into())),
+            None if is_text => Err(invalid(
+                "this is not a TIFF, PNG or PNM picture but text, and no line of it holds only \
+                 numbers; remove any columns of words, or ask `ccdscan inspect` what it is",
+            )),
             None => Err(invalid(
                 "this is not a TIFF, PNG or PNM picture, a NumPy array or a table of numbers; if \
                  it holds bare samples, give their --width, which `ccdscan inspect` can find",

@@ -44,6 +44,12 @@ fn open_section(path: &Path) -> Result<(Section, (u64, Option<SystemTime>))> {
     Ok((section, (length, changed)))
 }
 
+fn beyond_salvage(path: &Path) -> Error {
+    let message = "the file is cut short, and --salvage finds no whole line in it; if it is not \
+                   compressed, read it as bare samples with --skip-bytes and --width";
+    Error::invalid(message).within(path.display())
+}
+
 impl PictureReader {
     /// Opens the grey or RGB picture of a file that describes itself.
     pub fn open(path: &Path) -> Result<Self> {
@@ -76,7 +82,10 @@ impl PictureFile {
             _ => Container::without_signature(&bytes, path, keys, stop).and_then(survey),
         };
         stop.check()?;
-        let (container, contents) = found.map_err(|cause| read_error(path, &cause))?;
+        let (container, contents) = found.map_err(|cause| match cause.kind() {
+            io::ErrorKind::UnexpectedEof if keys.salvage => beyond_salvage(path),
+            _ => read_error(path, &cause),
+        })?;
         let mut file =
             Self { path: path.to_owned(), container, fourth, contents, version, numbers: None };
         if file.contents.is_cut_short {
@@ -96,8 +105,7 @@ impl PictureFile {
     fn keep_whole_rows(&mut self, stop: &Stop) -> Result<()> {
         let rows = self.rows(FilePart::Picture, stop)?.count_whole_rows(stop)?;
         if rows == 0 {
-            let message = "the file is cut short, and --salvage finds no whole line in it";
-            return Err(Error::invalid(message).within(self.path.display()));
+            return Err(beyond_salvage(&self.path));
         }
         self.contents.keep_rows(rows);
         Ok(())

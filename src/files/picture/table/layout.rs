@@ -15,6 +15,8 @@ const LABEL_HEADINGS: [&str; 8] = ["time", "date", "index", "line", "row", "fram
 
 /// Fewer rows than this are not taken for the pixels of a line.
 const LEAST_LINE_PIXELS: u64 = 3;
+/// Fewer samples than this may count up by chance.
+const LEAST_NUMBERED_COLUMNS: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct TableLayout {
@@ -37,8 +39,18 @@ impl TableLayout {
         let mut footer = None;
         while let Some(line) = lines.next()? {
             stop.check().map_err(io::Error::other)?;
+            // pandas heads its columns with their numbers.
+            if let Some(numbered) = table.take_if(|it| it.is_only_numbering && !is_numbering(&line))
+            {
+                let sentence = "only numbers the columns, and is left out";
+                metadata.omissions.push(format!("line {} {sentence}", numbered.first_line));
+                title = None;
+            }
             if table.is_none() {
-                table = Table::starting_with(&line, lines.number, title.as_ref())?;
+                table = Table::starting_with(&line, lines.number);
+                if let Some((table, (number, text))) = table.as_mut().zip(title.as_ref()) {
+                    metadata.omissions.extend(table.heed_heading(text, *number)?);
+                }
             }
             let Some(table) = &mut table else {
                 title = Some((lines.number, line));
@@ -74,9 +86,16 @@ impl TableLayout {
 fn is_prose(line: &str) -> bool {
     let first = Separator::of(line).cells(line).next().unwrap_or_default();
     let numbers = Separator::of(line).cells(line).filter_map(number).count();
-    !first.starts_with(|letter: char| letter.is_ascii_digit() || "+-.".contains(letter))
+    !first.starts_with(|letter: char| letter.is_ascii_digit() || "+-.#".contains(letter))
         && number(first).is_none()
         && numbers <= 2
+}
+
+/// Whether a line counts up from 0 or 1, as no line of a sensor does.
+fn is_numbering(line: &str) -> bool {
+    let cells = || Separator::of(line).cells(line).skip_while(|cell| cell.is_empty());
+    let counts_from = |first: u32| cells().zip(first..).all(|(cell, n)| cell.parse() == Ok(n));
+    (counts_from(0) || counts_from(1)) && cells().count() >= LEAST_NUMBERED_COLUMNS
 }
 
 /// The lines of numbers so far.
@@ -87,6 +106,8 @@ struct Table {
     /// The first column is headed, or written, as labels are.
     has_labels: bool,
     rows: u64,
+    /// It has one row, which may yet turn out to be a heading.
+    is_only_numbering: bool,
     /// Blank lines and comments part the rows into blocks. These are the rows of the first, and
     /// whether each later block has started where one of that length would.
     block: Option<u64>,
@@ -102,12 +123,8 @@ struct Table {
 }
 
 impl Table {
-    /// Gives `None` if `line` is still part of the title, whose latest line is `above`.
-    fn starting_with(
-        line: &str,
-        first_line: u64,
-        above: Option<&(u64, String)>,
-    ) -> io::Result<Option<Self>> {
+    /// Gives `None` if `line` is still part of the title.
+    fn starting_with(line: &str, first_line: u64) -> Option<Self> {
         let separator = Separator::of(line);
         let cells: Vec<&str> = separator.cells(line).collect();
         let is_clock_time = |cell: &str| {
@@ -116,14 +133,15 @@ impl Table {
         let is_stamped = cells.len() > 2 && is_clock_time(cells[0]);
         let samples = &cells[usize::from(is_stamped)..];
         if samples.is_empty() || samples.iter().any(|cell| number(cell).is_none()) {
-            return Ok(None);
+            return None;
         }
-        let mut table = Self {
+        Some(Self {
             separator,
             first_line,
             columns: cells.len(),
             has_labels: is_stamped,
             rows: 0,
+            is_only_numbering: false,
             block: None,
             has_even_blocks: true,
             latest_line: first_line,
@@ -131,24 +149,30 @@ impl Table {
             rises: true,
             falls: true,
             has_floats: [false; 2],
-        };
-        let Some((number_above, above)) = above else { return Ok(Some(table)) };
-        let headings: Vec<&str> = separator.cells(above).collect();
-        if headings.len() == cells.len() && cells.len() > 1 {
-            let first = headings[0].to_lowercase();
-            let is_label = |heading: &str| {
-                LABEL_HEADINGS.iter().any(|word| heading.to_lowercase().starts_with(word))
-            };
-            // pandas leaves the heading of its index empty.
-            table.has_labels |=
-                first.is_empty() || first == "t" || is_label(&first) && !is_label(headings[1]);
-            let numbers = headings.iter().filter_map(|cell| number(cell)).count();
-            if numbers > cells.len() / 2 && !table.has_labels {
-                // This is no heading, but a first line of samples with a fault in it.
-                table.add(above, *number_above)?;
-            }
+        })
+    }
+
+    /// Learns from the title's last line what the first column holds. That line may also be a first
+    /// line of samples with a fault in it: it is refused if it surely is, and named if it may be.
+    fn heed_heading(&mut self, line: &str, line_number: u64) -> io::Result<Option<String>> {
+        let headings: Vec<&str> = self.separator.cells(line).collect();
+        if headings.len() != self.columns || self.columns == 1 {
+            return Ok(None);
         }
-        Ok(Some(table))
+        let is_label = |heading: &str| {
+            let heading = heading.to_lowercase();
+            heading == "t" || LABEL_HEADINGS.iter().any(|word| heading.starts_with(word))
+        };
+        let numbers = headings.iter().filter_map(|cell| number(cell)).count();
+        // pandas leaves the heading of its index empty.
+        let is_index = headings[0].is_empty() && (numbers == 0 || is_numbering(line));
+        self.has_labels |= is_index || is_label(headings[0]) && !is_label(headings[1]);
+        if numbers == 0 || self.has_labels {
+            return Ok(None);
+        } else if numbers > self.columns / 2 {
+            self.add(line, line_number)?;
+        }
+        Ok(Some(format!("line {line_number} holds more than numbers, and is taken for a title")))
     }
 
     fn add(&mut self, line: &str, line_number: u64) -> io::Result<()> {
@@ -186,6 +210,7 @@ impl Table {
             self.falls &= now < before;
         }
         (self.latest, self.has_floats) = (first, has_floats);
+        self.is_only_numbering = self.rows == 0 && is_numbering(line);
         self.rows += 1;
         Ok(())
     }

@@ -50,6 +50,20 @@ impl Read for Utf16 {
     }
 }
 
+/// A `#` starts a comment, but also a spreadsheet's error, and the NaN of old Windows programs.
+fn without_comment(line: &str) -> &str {
+    const FAULTS: [&str; 9] =
+        ["N/A", "DIV/", "VALUE!", "NUM!", "REF!", "NAME?", "INF", "IND", "QNAN"];
+    let is_fault = |rest: &str| {
+        let mut after = FAULTS.iter().filter_map(|fault| rest.strip_prefix(fault));
+        after.any(|after| !after.starts_with(char::is_alphabetic))
+    };
+    match line.split_once('#') {
+        Some((before, rest)) if !is_fault(rest) => before,
+        _ => line,
+    }
+}
+
 pub struct TextLines {
     bytes: BufReader<Box<dyn Read + Send>>,
     line: Vec<u8>,
@@ -73,7 +87,7 @@ impl TextLines {
     pub fn next(&mut self) -> io::Result<Option<String>> {
         while self.read_line()? {
             let text = String::from_utf8_lossy(&self.line);
-            let text = text.split(['#', END_OF_FILE.into()]).next().unwrap_or_default();
+            let text = without_comment(text.trim_end_matches(char::from(END_OF_FILE)));
             if text.contains(|letter: char| !letter.is_whitespace() && !",;[]".contains(letter)) {
                 return Ok(Some(text.to_owned()));
             }

@@ -10,7 +10,7 @@ use crate::support::{Folder, Picture, small_photograph};
 const SIZE: [usize; 2] = [131, 301];
 
 fn original() -> Picture {
-    small_photograph().crop(100, 10, SIZE[0], SIZE[1])
+    small_photograph().crop(100, 10, SIZE[0], SIZE[1]).map(|light| 0.02 + 0.7 * light)
 }
 
 fn colour(pattern: &str, y: usize, x: usize) -> usize {

@@ -49,6 +49,17 @@ fn a_file_that_was_cut_short_is_refused_and_its_whole_lines_can_be_salvaged() {
 }
 
 #[test]
+fn the_colours_stay_in_step_after_a_file_that_was_salvaged() {
+    let (folder, [(_, raw), ..]) = (Folder::new(""), capture());
+    let [first, second] = [0, 40].map(|top| raw.lines(top, 40).by_line().bytes(u16::to_le_bytes));
+    folder.write("first", &first[..first.len() - 9]);
+    folder.write("second", second);
+    let (picture, _) = processed(&folder, "first second --width 96 --colours by-line --salvage");
+    let after_the_gap = picture.crop(0, 39, WIDTH, 40);
+    assert!(after_the_gap.max_difference(&raw.lines(40, 40).picture()) <= COUNT);
+}
+
+#[test]
 fn bad_input_is_refused_with_its_cause() {
     let (folder, [(_, raw), ..]) = (Folder::new(""), capture());
     let floats = [0.5, 0.25, f32::NAN, 0.5].map(f32::to_le_bytes).concat();
@@ -64,6 +75,8 @@ fn bad_input_is_refused_with_its_cause() {
         (text("1,2,3\n4,5,6,7\n"), "--salvage", "ragged: line 2 has 4"),
         (text("title\n1,2,3\n4,nan,6\n"), "", "line 3, column 2 holds \"nan\""),
         (text("1\n2\n3\n\n4\n5\n\n6\n"), "", "blocks of unequal lengths"),
+        (text(",2,3\n4,5,6\n"), "", "line 1, column 1"),
+        (text("1,2,3\n#DIV/0!,5,6\n7,8,9\n"), "", "line 2, column 1 holds \"#DIV/0!\""),
         (text("1,2,3\n4,,6\n"), "", "line 2, column 2"),
         (text("1,2o,3\n4,5,6\n"), "", "line 1, column 2 holds \"2o\""),
         (text("1,2,3\nlost\n4,5,6\n"), "", "line 2, column 1"),
@@ -98,7 +111,9 @@ fn what_a_file_holds_beside_its_lines_is_named() {
     let grey = capture()[0].1.colour(0);
     let text = |text: &str| text.as_bytes().to_vec();
     for (file, size, words) in [
-        (text(",0,1,2\n0,500,600,700\n1,800,900,950\n"), (3, 2), "first column holds labels"),
+        (text(",0,1,2,3,4,5,6,7\n0,9,8,9,8,9,8,9,8\n"), (8, 1), "first column holds labels"),
+        (text("0,1,2,3,4,5,6,7\n9,8,9,8,9,8,9,8\n"), (8, 1), "line 1 only numbers the columns"),
+        (text("n/a,700\n2,900\n3,800\n4,950\n"), (3, 1), "line 1 holds more than numbers"),
         (text("12:00:01;5;6;7\n12:00:02;8;9;9\n"), (3, 2), "first column holds labels"),
         (text("340.1\t5\n340.5\t9\n340.9\t7\n>>End<<\n"), (3, 1), "from line 4 on is left out"),
         ([npy_of(&grey), npy_of(&grey)].concat(), (96, 80), "bytes belong to no picture"),

@@ -29,14 +29,15 @@ use crate::terminal::{Progress, remark, say_json};
 
 /// Corrects a recording, or any line CCD's raw picture, with no configuration
 ///
-/// A raw picture is a TIFF, PNG or PNM file with one row for each line of the sensor. It comes out
-/// as sRGB at its own depth, and a recording as it would have been scanned, unless the scan options
-/// say otherwise. The output appears whole or not at all.
+/// A raw picture has one row for each line of the sensor. It may be TIFF, DNG, PNG, PNM, a NumPy
+/// array, text or bare samples. It comes out as sRGB at its own depth, and a recording as it would
+/// have been scanned, unless the scan options say otherwise. The output appears whole or not at all.
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   ccdscan process strip.ccdrec -o strip.png
   ccdscan process raw.tif --dark dark.tif --white white.tif --row-delay auto -o out.tif
+  ccdscan process dump.bin --width 2048 --sample-type u16be --colours by-line -o out.png
   ccdscan process raw.pgm --active 12,267 --shielded 268,283 --encoding Linear -o out.png
   ccdscan process raw.tif --optical-dpi 1200 --resolution 300 --row-delay=-16 -o small.tif")]
 pub struct Process {
@@ -140,7 +141,8 @@ impl Process {
         self.output_flags.check(&self.output)?;
         let stop = interrupt::stop()?;
         let inputs = std::iter::once(&mut replay.raw).chain(&mut replay.more_raw);
-        let _spooled = SpooledInput::replace_dash(inputs, &stop)?;
+        let references = replay.dark.iter_mut().chain(&mut replay.white);
+        let _spooled = SpooledInput::replace_dash(inputs.chain(references), &stop)?;
         let progress = Progress::spinner(common, "Measuring");
         let mut player = Player::open(&replay, &stop)?;
         drop(progress);
