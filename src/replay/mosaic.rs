@@ -3,41 +3,40 @@
 //! Its references belong to single sites, so they are applied before the colours are interpolated.
 //! All later steps see a clean RGB capture.
 
+use std::cell::Cell;
 use std::ops::ControlFlow;
 
-use super::picture_files::PictureFiles;
-use super::picture_lines::{Gather, PictureLines};
-use super::raw_capture::{LineVisitor, StoredLines};
+use super::picture_lines::Gather;
+use super::raw_capture::{LineVisitor, RawCapture, StoredLines};
 use crate::error::{Error, Result};
+use crate::files::PictureShape;
 use crate::line::{
     Channel, FULL_SCALE, Layout, LineFormat, Mosaic, PixelSpan, RawLine, References, Travel,
 };
 use crate::pipeline::MosaicStrip;
 use crate::stop::Stop;
 
-pub struct DevelopedMosaic {
-    cells: PictureLines,
-    format: LineFormat,
-    references: References,
-    /// Over the first active pixel.
-    mosaic: Mosaic,
-    size: [usize; 2],
+/// Two rows of a mosaic as one line, whose pixels are cells of 2 x 2 sites.
+pub struct MosaicCells {
+    pub format: LineFormat,
+    pub gather: Gather,
+    /// The filter over the first active pixel.
+    pub mosaic: Mosaic,
 }
 
-impl DevelopedMosaic {
+impl MosaicCells {
     /// `mosaic` is the filter over the first raw pixel.
-    pub fn open(
-        files: &PictureFiles<'_>,
+    pub fn new(
         mosaic: Mosaic,
+        shape: PictureShape,
         layout: Layout,
         patch: Option<PixelSpan>,
-        stop: &Stop,
     ) -> Result<Self> {
-        let (shape, active) = (files.raw.shape(), layout.active);
+        let active = layout.active;
         if shape.channels != 1 || shape.height < 2 || active.count() < 2 {
-            return Err(files.blame(Error::invalid(format!(
+            return Err(Error::invalid(format!(
                 "a mosaic needs grey lines, with at least 2 x 2 active pixels, but this has {shape}"
-            ))));
+            )));
         }
         // Cells start at the first active pixel, and only whole ones measure black or the lamp.
         let shift = active.first % 2;
@@ -48,9 +47,7 @@ impl DevelopedMosaic {
                 Error::invalid(format!("the pixels {span} hold too few whole cells of the mosaic"))
             };
             let is_enough = end >= first + layout.taps;
-            is_enough
-                .then(|| PixelSpan { first, last: end - 1 })
-                .ok_or_else(|| files.blame(fault()))
+            is_enough.then(|| PixelSpan { first, last: end - 1 }).ok_or_else(fault)
         };
         let cells = Layout {
             active: PixelSpan { first: cell(active.first), last: cell(active.last) },
@@ -72,19 +69,7 @@ impl DevelopedMosaic {
             sample / 2 % 2 * shape.width + if is_missing { pixel - 2 } else { pixel }
         };
         let gather = Gather { rows: 2, sources: (0..4 * count).map(source).collect() };
-        Ok(Self {
-            references: files.references(&format, Some(&gather), stop)?,
-            cells: PictureLines::new(files.raw.clone(), Some(gather), true),
-            format,
-            mosaic,
-            size: [active.count(), shape.height],
-        })
-    }
-
-    /// Of the lines that it plays.
-    pub fn format(&self) -> LineFormat {
-        let width = self.size[0];
-        LineFormat::interleaved(Layout::whole_line(width), None, width, &Channel::COLOURS)
+        Ok(Self { format, gather, mosaic })
     }
 }
 
@@ -95,6 +80,33 @@ fn one_pixel_on(mosaic: Mosaic) -> Mosaic {
         Mosaic::Gbrg => Mosaic::Bggr,
         Mosaic::Bggr => Mosaic::Gbrg,
     }
+}
+
+/// Makes a capture of cells, if it is one, a capture of red, green and blue.
+pub fn develop(capture: &mut RawCapture) {
+    let Some(mosaic) = capture.mosaic.take() else { return };
+    let size @ [width, _] = [capture.width, capture.end.travel as usize];
+    let colours =
+        LineFormat::interleaved(Layout::whole_line(width), None, width, &Channel::COLOURS);
+    let format = std::mem::replace(&mut capture.format, colours);
+    let (references, has_warned) = (std::mem::take(&mut capture.references), Cell::new(false));
+    capture.wrap_lines(|cells| DevelopedMosaic {
+        cells,
+        format,
+        references,
+        mosaic,
+        size,
+        has_warned,
+    });
+}
+
+struct DevelopedMosaic {
+    cells: Box<dyn StoredLines>,
+    format: LineFormat,
+    references: References,
+    mosaic: Mosaic,
+    size: [usize; 2],
+    has_warned: Cell<bool>,
 }
 
 impl StoredLines for DevelopedMosaic {
@@ -108,7 +120,8 @@ impl StoredLines for DevelopedMosaic {
                 for (index, colour) in colours.iter().enumerate() {
                     let pixels = line.samples.as_chunks_mut::<3>().0.iter_mut();
                     for (pixel, light) in pixels.zip(&colour[start..]) {
-                        pixel[index] = (light * FULL_SCALE + 0.5) as u16;
+                        // A count at either end would later be taken for the converter's clipping.
+                        pixel[index] = ((light * FULL_SCALE + 0.5) as u16).clamp(1, u16::MAX - 1);
                     }
                 }
                 line.travel = Travel::steady(line.stamp.number);
@@ -121,6 +134,12 @@ impl StoredLines for DevelopedMosaic {
         };
         let mut flow = ControlFlow::Continue(());
         self.cells.play(0, stop, &mut |cells| develop(Some(cells)).inspect(|&it| flow = it))?;
-        if flow.is_continue() { develop(None).map(drop) } else { Ok(()) }
+        if flow.is_continue() {
+            develop(None).map(drop)?;
+        }
+        if !self.has_warned.replace(true) {
+            strip.warnings().iter().for_each(|warning| log::warn!("{warning}"));
+        }
+        Ok(())
     }
 }

@@ -2,13 +2,13 @@
 
 use super::findings::Findings;
 use super::keys::Replay;
-use super::mosaic::DevelopedMosaic;
+use super::mosaic::MosaicCells;
 use super::picture_files::PictureFiles;
 use super::picture_lines::PictureLines;
-use super::raw_capture::{CaptureEnd, Origin, RawCapture, StoredLines};
+use super::raw_capture::{CaptureEnd, Origin, RawCapture};
 use crate::error::{Error, Result};
 use crate::files::{PictureShape, Resolution};
-use crate::line::{Channel, Dpi, Layout, LineFormat, PixelSpan, References, RowDelay};
+use crate::line::{Channel, Dpi, Layout, LineFormat, RowDelay};
 use crate::plan::Axis;
 use crate::sensor::Sensor;
 use crate::stop::Stop;
@@ -30,6 +30,13 @@ pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
         replay.white_patch.map(|patch| sensor.map_or(patch, |it| it.trimmed_patch(patch, &layout)));
     patch.map_or(Ok(()), |patch| layout.check_patch(patch)).map_err(blame)?;
     files.settle(layout).map_err(blame)?;
+    let cells = files.raw.mosaic().map(|mosaic| MosaicCells::new(mosaic, shape, layout, patch));
+    let (format, gather, mosaic) = match cells.transpose().map_err(blame)? {
+        Some(MosaicCells { format, gather, mosaic }) => (format, Some(gather), Some(mosaic)),
+        None => {
+            (LineFormat::interleaved(layout, patch, shape.width, &files.raw.channels()), None, None)
+        }
+    };
 
     let stated_dpi = replay.optical_dpi.or(replay.sensor.as_ref().map(|sensor| sensor.nominal_dpi));
     if let Some((stated, tagged)) = stated_dpi.zip(tagged) {
@@ -42,14 +49,17 @@ pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
         return Err(blame(Error::invalid(message)));
     }
 
-    let (stored, format, references) = raw_lines(&files, layout, patch, stop)?;
+    let references = files.references(&format, gather.as_ref(), stop)?;
+    let follows_black = layout.shielded.is_some() || patch.is_some();
+    let stored = PictureLines::new(files.raw, gather, follows_black);
     let colour_sensor = sensor.filter(|_| format.has_colour() && replay.row_delay.is_none());
     let default_delay = colour_sensor.map(|sensor| spacing(sensor, along.step));
     Ok(RawCapture {
-        stored,
+        stored: Box::new(stored),
         origin: Origin::Picture { bits: shape.bits, has_dpi: stated_dpi.is_some(), tagged },
         format,
         references,
+        mosaic,
         default_delay: default_delay.transpose().map_err(blame)?,
         findings: Findings::default(),
         measured_delay: None,
@@ -61,25 +71,6 @@ pub fn load(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
         along,
         matrix: None,
     })
-}
-
-/// The lines, what their samples are, and the references that are still to be applied to them.
-fn raw_lines(
-    files: &PictureFiles<'_>,
-    layout: Layout,
-    patch: Option<PixelSpan>,
-    stop: &Stop,
-) -> Result<(Box<dyn StoredLines>, LineFormat, References)> {
-    if let Some(mosaic) = files.raw.mosaic() {
-        let developed = DevelopedMosaic::open(files, mosaic, layout, patch, stop)?;
-        let format = developed.format();
-        return Ok((Box::new(developed), format, References::default()));
-    }
-    let format =
-        LineFormat::interleaved(layout, patch, files.raw.shape().width, &files.raw.channels());
-    let references = files.references(&format, None, stop)?;
-    let follows_black = layout.shielded.is_some() || patch.is_some();
-    Ok((Box::new(PictureLines::new(files.raw.clone(), None, follows_black)), format, references))
 }
 
 /// Warns where the file's resolution gives way to a default, and not to what the user stated.

@@ -33,10 +33,6 @@ impl<'a> PictureFiles<'a> {
         Ok(Self { replay, raw, dark: dark?, white: white? })
     }
 
-    pub fn blame(&self, error: Error) -> Error {
-        self.replay.blame(error)
-    }
-
     /// Chooses the scale, which depends on the layout, and then warns of all that is not used.
     pub fn settle(&mut self, layout: Layout) -> Result<()> {
         let known = KnownLevels {

@@ -7,7 +7,7 @@ use super::measured_delay::MeasuredDelay;
 use super::measured_speed::MeasuredSpeed;
 use crate::error::Result;
 use crate::files::Resolution;
-use crate::line::{Channel, Dpi, LineFormat, RawLine, References, RowDelay};
+use crate::line::{Channel, Dpi, LineFormat, Mosaic, RawLine, References, RowDelay};
 use crate::plan::{Axis, Bed, Capabilities, Settings, Source};
 use crate::stop::Stop;
 
@@ -71,6 +71,8 @@ pub struct RawCapture {
     pub origin: Origin,
     pub format: LineFormat,
     pub references: References,
+    /// The filter over lines that are still cells of 2 x 2 sites.
+    pub mosaic: Option<Mosaic>,
     /// The sensor's spacing, which a picture's planes get unless `row-delay` is given.
     pub default_delay: Option<RowDelay>,
     pub measured_delay: Option<MeasuredDelay>,

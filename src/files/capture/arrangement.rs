@@ -250,10 +250,9 @@ fn ranges_of_colour(
             continue;
         }
         let (mut top, mut pages_before) = (0, 0);
-        let is_salvaged = file.metadata().salvaged.is_some();
+        let may_end_early = file.metadata().salvaged.is_some() && range.file + 1 == files.len();
         for pages in &file.picture().heights {
-            if !pages.count.is_multiple_of(count) && !(is_salvaged && range.file + 1 == files.len())
-            {
+            if !pages.count.is_multiple_of(count) && !may_end_early {
                 return Err(indivisible(format!(
                     "its {} pages of {} lines",
                     pages.count, pages.height

@@ -8,7 +8,6 @@ use super::area_sensor::AreaSensorRows;
 use super::channel::ChannelBuffer;
 use super::direct::DirectLayout;
 use super::exposures::with_longer_exposures;
-use super::health;
 use super::line_sensor::LineSensorRows;
 use super::row_source::{LinePlace, RowSource};
 use super::strips::{self, RowStrip};
@@ -136,13 +135,7 @@ impl Corrector {
 
     /// What was poor about the exposure or the references, one line each.
     pub fn warnings(&self) -> Vec<String> {
-        let buffers = self.rows.buffers();
-        let monitors: Vec<_> = buffers.iter().flat_map(ChannelBuffer::monitors).collect();
-        let peak = buffers.iter().find_map(ChannelBuffer::saturated_peak);
-        let mut warnings = health::warnings(&monitors, peak, self.lamp_was_seen);
-        warnings.extend(buffers.iter().find_map(ChannelBuffer::patch_warning));
-        warnings.extend(buffers.iter().find_map(ChannelBuffer::black_warning));
-        warnings
+        self.rows.warnings(self.lamp_was_seen)
     }
 
     /// Makes the next row the one that is read, if its lines have come.

@@ -3,7 +3,7 @@
 //! Each line holds two rows of the mosaic as cells of 2 x 2 sites. A site has a plane of its own,
 //! so its black, its shading and the repair of its flaws never meet another colour.
 
-use super::demosaic::{BAND_LINES, BORDER, demosaic};
+use super::demosaic::{BAND_LINES, BORDER, Demosaicer};
 use super::unaligned::UnalignedCorrector;
 use crate::error::Result;
 use crate::isa::Isa;
@@ -59,14 +59,20 @@ impl MosaicStrip {
         if end <= self.developed || self.rows_left > 0 && rows < BAND_LINES {
             return Ok(Default::default());
         }
-        let mut colours = demosaic(Isa::best(), self.mosaic, &(0..width), &self.band);
-        for colour in &mut colours {
-            colour.truncate(end * width);
-            colour.drain(..self.developed * width);
+        let mut demosaicer = Demosaicer::new(Isa::best(), self.mosaic, &(0..width));
+        let mut colours = [(); 3].map(|()| vec![0.0; (end - self.developed) * width]);
+        for (index, y) in (self.developed..end).enumerate() {
+            let row = colours.each_mut().map(|rows| &mut rows[index * width..][..width]);
+            demosaicer.develop(&self.band, y, row);
         }
         // Both are even until the last band, so the next one starts on the same colours.
         self.developed = BORDER.min(end);
         self.band.drain(..(end - self.developed) * width);
         Ok(colours)
+    }
+
+    /// What was poor about the exposure or the references, one line each.
+    pub fn warnings(&self) -> Vec<String> {
+        self.corrector.warnings()
     }
 }

@@ -2,6 +2,7 @@
 
 use super::super::kernels::Counts;
 use super::channel::ChannelBuffer;
+use super::health;
 use crate::error::Result;
 use crate::line::RawLine;
 
@@ -23,6 +24,17 @@ pub trait RowSource: Send {
     }
 
     fn buffers(&self) -> &[ChannelBuffer];
+
+    /// What was poor about the exposure or the references, one line each.
+    fn warnings(&self, lamp_was_seen: bool) -> Vec<String> {
+        let buffers = self.buffers();
+        let monitors: Vec<_> = buffers.iter().flat_map(ChannelBuffer::monitors).collect();
+        let peak = buffers.iter().find_map(ChannelBuffer::saturated_peak);
+        let mut warnings = health::warnings(&monitors, peak, lamp_was_seen);
+        warnings.extend(buffers.iter().find_map(ChannelBuffer::patch_warning));
+        warnings.extend(buffers.iter().find_map(ChannelBuffer::black_warning));
+        warnings
+    }
 }
 
 /// Where a scan stands when a line comes.

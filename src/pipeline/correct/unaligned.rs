@@ -60,4 +60,9 @@ impl UnalignedCorrector {
         }
         Some(&self.planes)
     }
+
+    /// What was poor about the exposure or the references, one line each.
+    pub fn warnings(&self) -> Vec<String> {
+        self.rows.warnings(false)
+    }
 }

@@ -5,6 +5,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::line::OrAuto;
 use crate::replay::delay;
 use crate::replay::keys::Replay;
+use crate::replay::mosaic;
 use crate::replay::raw_capture::RawCapture;
 use crate::stop::Stop;
 
@@ -14,6 +15,7 @@ pub fn apply(replay: &Replay, capture: &mut RawCapture, stop: &Stop) -> Result<(
     if let Some(path) = &keys.response {
         response::linearise(replay, path, capture).map_err(|cause| cause.within("response"))?;
     }
+    mosaic::develop(capture);
     // Delays are matched by the changes from line to line, which stripes do not disturb. Stripes are
     // found far better once neighbouring pixels and colours show the same spot.
     place_lines(replay, capture, stop)?;

@@ -19,6 +19,7 @@ pub fn load(replay: &Replay) -> Result<RawCapture> {
         origin: Origin::Recording(Box::new(settings)),
         format,
         references,
+        mosaic: None,
         default_delay: None,
         findings: Findings::default(),
         measured_delay: None,

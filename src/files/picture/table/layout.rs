@@ -35,8 +35,8 @@ impl TableLayout {
     /// Gives `None` for a text with no line of numbers.
     pub fn survey(file: &Section, keys: &ReadingKeys, stop: &Stop) -> io::Result<Option<Self>> {
         let mut lines = TextLines::open(file)?;
-        let (mut title, mut table, mut metadata) = (None, None::<Table>, Metadata::default());
-        let mut footer = None;
+        let (mut title, mut table) = (None::<(u64, String)>, None::<Table>);
+        let (mut footer, mut metadata) = (None, Metadata::default());
         while let Some(line) = lines.next()? {
             stop.check().map_err(io::Error::other)?;
             // pandas heads its columns with their numbers.

@@ -90,3 +90,11 @@ fn each_site_of_a_two_row_camera_is_shaded_before_the_colours_are_interpolated()
     let psnr = picture.psnr(&processed(&folder, "clean --mosaic grbg").0);
     assert!(psnr > 55.0 && said.is_empty(), "{psnr} dB: {said}");
 }
+
+#[test]
+fn saturated_sites_are_named_once() {
+    let (folder, counts) = (Folder::new(""), mosaic("rggb"));
+    counts.picture().map(|light| (3.0 * light).min(1.0)).save(folder.path("raw"));
+    let (_, said) = processed(&folder, "raw --mosaic rggb");
+    assert_eq!(said.matches("is saturated").count(), 1, "{said}");
+}
