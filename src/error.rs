@@ -21,6 +21,8 @@ pub(crate) enum Cause {
     WrongEeprom,
     /// A camera that must tell its own line cannot be reached, or set up.
     Camera,
+    /// A strip has given all its frames, which is how a batch ends well.
+    EndOfBatch,
 }
 
 /// What a caller can do about an [`Error`].
@@ -41,6 +43,8 @@ pub enum ErrorKind {
     Io,
     /// The caller asked to stop.
     Cancelled,
+    /// The film has no frame, or no more. Load another strip.
+    NoFrames,
 }
 
 impl Error {

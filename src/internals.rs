@@ -6,7 +6,7 @@ pub use crate::camera::{Hardware, Motion, NOTICE};
 pub use crate::drivers::fpga::{LinkOpener, open_board};
 pub use crate::pipeline::{Corrector, Pipeline, RowEncoder};
 pub use crate::rig::{driver, link_opener, open_source};
-pub use crate::scanner::{Backlog, ScanShape, Scanner, relay};
+pub use crate::scanner::{Backlog, ScanShape, Scanner, TrueDpi, relay};
 pub use crate::stop::Stop;
 
 pub mod diagnosis {
@@ -26,7 +26,7 @@ pub mod files {
 }
 
 pub mod film {
-    pub use crate::film::{DustReport, PlaneStore, remove_dust};
+    pub use crate::film::{DustReport, FilmReport, FrameArea, PlaneStore, remove_dust};
 }
 
 pub mod gcode {

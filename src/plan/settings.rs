@@ -97,3 +97,10 @@ pub struct Settings {
     /// Give one picture for each frame of a strip of film.
     pub find_frames: bool,
 }
+
+impl Settings {
+    /// Whether no row can be given until all have been scanned.
+    pub fn needs_whole_picture(&self) -> bool {
+        self.make_positive || self.remove_dust || self.find_frames
+    }
+}

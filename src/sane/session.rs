@@ -142,7 +142,7 @@ impl Session {
             );
         }
         self.transfer = None;
-        let started = check_size(self.scanner.shape()).and_then(|()| self.scanner.start());
+        let started = self.start_within_size();
         // Simple Scan retries DEVICE_BUSY for ever, without a pause or a word.
         let started = started.map_err(|error| match error.kind() {
             ErrorKind::Busy => Error::io(error),
@@ -151,6 +151,15 @@ impl Session {
         let shape = started.map_err(|error| self.end(error.into()))?;
         self.transfer = Some(Transfer { shape, is_blocking: true, bytes_read: 0 });
         Ok(())
+    }
+
+    fn start_within_size(&mut self) -> Result<ScanShape> {
+        // A strip may be far larger than its frames, whose sizes only the scan tells.
+        if !self.scanner.options().settings().find_frames {
+            check_size(self.scanner.shape())?;
+        }
+        let shape = self.scanner.start()?;
+        check_size(shape).inspect_err(|_| self.scanner.canceller().cancel()).map(|()| shape)
     }
 
     /// Hands up to `room` bytes to `deliver`, unless there are none yet and the read may not block.

@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::sys::*;
-use crate::error::{Error, ErrorKind};
+use crate::error::{Cause, Error, ErrorKind};
 
 /// A call's result, or the status that it ends with.
 pub type Outcome<T = ()> = Result<T, Status>;
@@ -17,6 +17,8 @@ impl From<Error> for Status {
     fn from(error: Error) -> Self {
         let status = match error.kind() {
             ErrorKind::Cancelled => return Self(SANE_STATUS_CANCELLED),
+            _ if error.cause() == Some(Cause::EndOfBatch) => return Self(SANE_STATUS_NO_DOCS),
+            ErrorKind::NoFrames => SANE_STATUS_NO_DOCS,
             ErrorKind::Invalid => SANE_STATUS_INVAL,
             ErrorKind::Unsupported => SANE_STATUS_UNSUPPORTED,
             ErrorKind::AccessDenied => SANE_STATUS_ACCESS_DENIED,

@@ -4,9 +4,14 @@
 //! thread, which lasts for one capture, runs the `row_writer`: the pipeline, and the `queue` with its
 //! `spool`. The caller's own thread reads the queue. The `backlog` counts all that lies between the
 //! first and the last. `docs/architecture.md` draws a scan's states.
+//!
+//! A scan of film that needs the whole picture runs the `film_writer` instead, and a `batch` then
+//! gives its pictures.
 
 mod backlog;
+mod batch;
 mod cancel;
+mod film_writer;
 mod queue;
 mod relay;
 mod row_writer;
@@ -23,5 +28,5 @@ mod worker;
 pub use backlog::Backlog;
 pub use cancel::Canceller;
 pub use relay::relay;
-pub use scanner::Scanner;
+pub use scanner::{Scanner, TrueDpi};
 pub use shape::ScanShape;

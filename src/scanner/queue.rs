@@ -13,6 +13,8 @@ use super::worker::panicked;
 use crate::error::Result;
 use crate::stop::Stop;
 
+/// Large enough that waking the reader costs little, and small enough to stay in the cache.
+pub const BLOCK_BYTES: usize = 512 * 1024;
 /// With this much unread, blocks go to the spool, unless the source can wait.
 const MEMORY_BYTES: usize = 12 * MIB;
 
@@ -197,10 +199,15 @@ impl QueueReader {
         }
     }
 
+    /// How many bytes [`Self::poll`] found that are not taken yet.
+    pub fn available(&self) -> usize {
+        self.block.len - self.position
+    }
+
     /// Up to `most` of the bytes that [`Self::poll`] found.
     pub fn take(&mut self, most: usize) -> &[u8] {
         let start = self.position;
-        self.position += most.min(self.block.len - start);
+        self.position += most.min(self.available());
         self.bytes_read += (self.position - start) as u64;
         if self.position == self.block.len {
             let state = self.queue.lock();

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::queue::{Block, QueueWriter};
+use super::queue::{BLOCK_BYTES, Block, QueueWriter};
 use super::relay::relay;
 use crate::error::{Error, ErrorKind, Result};
 use crate::line::RawLine;
@@ -11,8 +11,6 @@ use crate::pipeline::Pipeline;
 use crate::plan::{LineSource, Prepared};
 use crate::stop::Stop;
 
-/// Large enough that waking the reader costs little, and small enough to stay in the cache.
-const BLOCK_BYTES: usize = 512 * 1024;
 /// A slow scan's rows are handed over this often, however few they are.
 const LONGEST_HOLD: Duration = Duration::from_millis(40);
 

@@ -3,23 +3,50 @@
 use std::os::fd::{AsFd, BorrowedFd};
 use std::sync::Arc;
 
+use super::batch::Batch;
 use super::cancel::{Canceller, Ticket};
-use super::queue::{self, QueueReader, Supply};
+use super::film_writer::check_film_options;
+use super::queue::{self, QueueReader, QueueWriter, Supply};
 use super::row_writer::RowWriter;
 use super::shape::ScanShape;
 use super::spool::Spool;
 use super::worker::Worker;
 use crate::error::{Error, ErrorKind, Result};
+use crate::film::FilmReport;
+use crate::line::Dpi;
 use crate::plan::options::Options;
-use crate::plan::{LineSource, Window};
+use crate::plan::{LineSource, Settings, Window};
 use crate::rig::{Rig, open_source};
 
 /// An open rig. Dropping it stops what it is doing, and waits until the rig is safe.
 pub struct Scanner {
     options: Options,
     scan: Option<Scan>,
+    /// The film that the last scan is a picture of.
+    batch: Option<Batch>,
+    true_dpi: TrueDpi,
     needed_calibration: bool,
     worker: Worker,
+}
+
+/// The resolution by which sizes on film are judged.
+#[derive(Clone, Copy, Debug)]
+pub enum TrueDpi {
+    AsScanned,
+    /// The source's own is made up, and this is what its file says, if anything.
+    Tagged(Option<Dpi>),
+}
+
+impl TrueDpi {
+    /// Programs tag a picture with 72 to 350 dpi for printing it, and film is scanned at more.
+    const LEAST_BELIEVED: Dpi = Dpi(400.0);
+
+    fn of(self, window: &Window) -> Option<Dpi> {
+        match self {
+            Self::AsScanned => Some(window.dpi),
+            Self::Tagged(dpi) => dpi.filter(|&dpi| dpi >= Self::LEAST_BELIEVED),
+        }
+    }
 }
 
 struct Scan {
@@ -28,6 +55,14 @@ struct Scan {
     reader: QueueReader,
     /// How it ended, once a read has said so.
     outcome: Option<Result<()>>,
+}
+
+impl Scan {
+    /// Whether every row will have been read once `more` bytes are.
+    fn is_read_after(&self, more: usize) -> bool {
+        let rows = (self.reader.bytes_read() + more as u64) / self.shape.row_bytes() as u64;
+        self.shape.height.is_some_and(|height| rows >= height as u64)
+    }
 }
 
 impl Scanner {
@@ -49,6 +84,8 @@ impl Scanner {
         Ok(Self {
             options: Options::new(capabilities),
             scan: None,
+            batch: None,
+            true_dpi: TrueDpi::AsScanned,
             needed_calibration: false,
             worker,
         })
@@ -60,7 +97,17 @@ impl Scanner {
 
     /// Changes apply from the next scan.
     pub fn options_mut(&mut self) -> &mut Options {
+        self.batch.iter_mut().for_each(Batch::note_options_set);
         &mut self.options
+    }
+
+    pub fn set_true_dpi(&mut self, true_dpi: TrueDpi) {
+        self.true_dpi = true_dpi;
+    }
+
+    /// What was found on the film of the last scan, from when its first row can be read.
+    pub fn film_report(&self) -> Option<&FilmReport> {
+        self.batch.as_ref()?.report()
     }
 
     /// What cancels this scanner's scans from another thread or a signal handler.
@@ -83,33 +130,61 @@ impl Scanner {
     /// Whether a scan was started, and has not been cancelled or read to its end.
     pub fn is_scanning(&self) -> bool {
         self.scan.as_ref().is_some_and(|scan| {
-            let rows_read = scan.reader.bytes_read() / scan.shape.row_bytes() as u64;
             scan.outcome.is_none()
                 && !self.worker.canceller().has_cancelled(scan.ticket)
-                && scan.shape.height.is_none_or(|height| rows_read < height as u64)
+                && !scan.is_read_after(0)
         })
     }
 
     /// Starts a scan in place of any that is under way. It returns once the rig is calibrated.
+    ///
+    /// With `find-frames` it returns once the strip is scanned. Each later start then gives the next
+    /// frame, and the one after the last fails with [`ErrorKind::NoFrames`].
     pub fn start(&mut self) -> Result<ScanShape> {
-        let ticket = self.end_last_scan();
         let settings = self.options.settings();
-        let window = Window::new(self.options.capabilities(), &settings)?;
-        let shape = ScanShape::new(&settings, window.width, window.height);
+        let canceller = self.worker.canceller();
+        let was_cancelled = self.scan.as_ref().is_none_or(|it| canceller.has_cancelled(it.ticket));
+        let batch = self.batch.take_if(|batch| batch.goes_on(&settings, was_cancelled));
+        let ticket = self.end_last_scan();
         let (writer, reader) = queue::open(Arc::clone(self.worker.wakeup()), Spool::temporary());
-        self.worker.ask(ticket, move |source, stop, reply| {
-            let rows = source
-                .prepare(&settings, window, stop)
-                .and_then(|prepared| RowWriter::new(&prepared, writer, stop));
-            reply.send(rows.as_ref().map(drop).map_err(Error::clone));
-            if let Ok(rows) = rows {
-                rows.capture_from(source);
+        let shape = match batch {
+            Some(mut batch) => {
+                let shape = batch.start_next((&self.worker, ticket), writer)?;
+                self.batch = Some(batch);
+                shape
             }
-        })?;
+            None => self.start_afresh(ticket, settings, writer)?,
+        };
         // Waiting for the reply cleared the wake-up, which the first rows may also have set.
         reader.wake_if_ready();
         self.scan = Some(Scan { ticket, shape, reader, outcome: None });
         Ok(shape)
+    }
+
+    fn start_afresh(
+        &mut self,
+        ticket: Ticket,
+        settings: Settings,
+        writer: QueueWriter,
+    ) -> Result<ScanShape> {
+        let window = Window::new(self.options.capabilities(), &settings)?;
+        if settings.needs_whole_picture() {
+            check_film_options(self.options.capabilities(), &settings)?;
+            let scale = (window, self.true_dpi.of(&window));
+            let (batch, shape) = Batch::start((&self.worker, ticket), settings, scale, writer)?;
+            self.batch = Some(batch);
+            return Ok(shape);
+        }
+        let shape = ScanShape::new(&settings, window.width, window.height);
+        self.worker.ask(ticket, move |source, stop, reply| {
+            let rows = source
+                .prepare(&settings, window, stop)
+                .and_then(|prepared| RowWriter::new(&prepared, writer, stop));
+            reply.send(rows.as_ref().map(|_| shape).map_err(Error::clone));
+            if let Ok(rows) = rows {
+                rows.capture_from(source);
+            }
+        })
     }
 
     /// Waits for more of the picture, and lends up to `most` bytes of it: none at its end.
@@ -152,6 +227,11 @@ impl Scanner {
 
     fn take(&mut self, most: usize) -> &[u8] {
         let Some(scan) = &mut self.scan else { return &[] };
+        if let Some(batch) = &mut self.batch
+            && scan.is_read_after(most.min(scan.reader.available()))
+        {
+            batch.note_picture_read();
+        }
         let bytes = scan.reader.take(most);
         // Taking the last bytes may have cleared the wake-up of a cancel, which the next read reports.
         if scan.shape.height.is_some() && self.worker.canceller().has_cancelled(scan.ticket) {
@@ -202,7 +282,7 @@ impl Scanner {
     /// Cancels the last scan, and gives the ticket for what comes next.
     fn end_last_scan(&mut self) -> Ticket {
         self.worker.canceller().cancel();
-        self.scan = None;
+        (self.scan, self.batch) = (None, None);
         self.worker.canceller().ticket()
     }
 }

@@ -5,7 +5,7 @@ use crate::support::*;
 const DEFECTS: &str = r#""dust", "dead-pixels", "hot-pixels", "unequal-taps", "black-drift", "black-jumps", "lamp-warm-up""#;
 
 /// The inverse of the simulated filters' mixing, which `docs/simulator.md` gives.
-const UNMIXING: &str =
+pub const UNMIXING: &str =
     "[[1.2813, -0.23, -0.0513], [-0.1561, 1.3101, -0.154], [-0.0329, -0.2505, 1.2834]]";
 
 /// McCamy, Marcus and Davidson's 24 patches, in sRGB.
@@ -152,7 +152,7 @@ fn the_scale_is_true_on_both_axes() {
 }
 
 /// CIELAB of linear sRGB, under D65.
-fn lab(rgb: [f32; 3]) -> (f32, f32, f32) {
+pub fn lab(rgb: [f32; 3]) -> (f32, f32, f32) {
     let to_xyz = [[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0177, 0.1095, 0.8728]];
     let [x, y, z] = to_xyz.map(|row: [f32; 3]| {
         let part: f32 = row.iter().zip(rgb).map(|(weight, value)| weight * value).sum();

@@ -12,6 +12,7 @@ mod doctor;
 mod edited_rigs;
 mod faults;
 mod field_faults;
+mod film;
 mod gcode;
 mod genicam;
 mod infrared;

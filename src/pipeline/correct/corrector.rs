@@ -40,6 +40,11 @@ impl Corrector {
         Self::with_isa(Isa::best(), plan, references, None)
     }
 
+    /// The channels that [`Self::new`] gives.
+    pub fn picture_channels(plan: &Plan) -> Result<&'static [Channel]> {
+        picture_channels(plan)
+    }
+
     /// Gives any of the captured `channels`, in this order. A mosaic gives red, green and blue.
     pub fn of_channels(plan: &Plan, references: &References, channels: &[Channel]) -> Result<Self> {
         Self::with_isa(Isa::best(), plan, references, Some(channels))

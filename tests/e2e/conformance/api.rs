@@ -11,6 +11,7 @@ pub const CANCELLED: Status = 2;
 pub const BUSY: Status = 3;
 pub const INVAL: Status = 4;
 pub const EOF: Status = 5;
+pub const NO_DOCS: Status = 7;
 pub const IO_ERROR: Status = 9;
 
 pub const BOOL: i32 = 0;

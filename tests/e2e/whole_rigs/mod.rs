@@ -12,7 +12,7 @@
 
 mod causes;
 mod configuration;
-mod dice;
+pub mod dice;
 mod edits;
 mod judge;
 mod light;

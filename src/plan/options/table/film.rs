@@ -72,6 +72,8 @@ pub const OPTIONS: &[Spec] = &[
             get: |state| state.chosen.find_frames,
             set: |state, is_on| state.chosen.find_frames = is_on,
         },
+        // Frontends draw a preview over the whole bed, for the user to choose an area on.
+        apply: |_, _, settings| settings.find_frames &= !settings.preview,
         ..Spec::USUAL
     },
 ];

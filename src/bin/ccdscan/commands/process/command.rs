@@ -3,8 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sane_ccdscan::internals::Stop;
-use sane_ccdscan::internals::files::{PictureShape, Resolution, read_profile_matrix};
+use sane_ccdscan::internals::files::{Resolution, read_profile_matrix};
 use sane_ccdscan::internals::line::{
     Dpi, LayoutOverride, OrAuto, PixelSpan, Reflectance, RowDelay,
 };
@@ -12,12 +11,13 @@ use sane_ccdscan::internals::options::Options;
 use sane_ccdscan::internals::plan::ColourCorrection;
 use sane_ccdscan::internals::replay::{MeasuredDelay, Origin, Player, Replay};
 use sane_ccdscan::internals::rig::find_sensor;
-use sane_ccdscan::internals::{ScanShape, Scanner};
+use sane_ccdscan::internals::{Scanner, TrueDpi};
 use sane_ccdscan::{Error, Result};
 use serde_json::json;
 
 use super::corrections::{CorrectionFlags, with_findings};
 use super::output_flags::OutputFlags;
+use super::pictures::Pictures;
 use super::reading::ReadingFlags;
 use super::speed::{SpeedFlags, speed_json};
 use crate::commands::overwrite::refuse_overwriting;
@@ -39,7 +39,8 @@ Examples:
   ccdscan process raw.tif --dark dark.tif --white white.tif --row-delay auto -o out.tif
   ccdscan process dump.bin --width 2048 --sample-type u16be --colours by-line -o out.png
   ccdscan process raw.pgm --active 12,267 --shielded 268,283 --encoding Linear -o out.png
-  ccdscan process raw.tif --optical-dpi 1200 --resolution 300 --row-delay=-16 -o small.tif")]
+  ccdscan process raw.tif --optical-dpi 1200 --resolution 300 --row-delay=-16 -o small.tif
+  ccdscan process negatives.tif --make-positive --find-frames -o frame-%d.tif")]
 pub struct Process {
     /// The capture or the recording; several files or a folder are joined, and - is standard input
     #[arg(required = true)]
@@ -164,25 +165,15 @@ impl Process {
         let resolution = self.choose(&origin, scanner.options_mut())?;
         let canceller = scanner.canceller();
         interrupt::watch(move || canceller.cancel())?;
-        let (PictureShape { width, height, channels, bits }, resolution) =
-            self.write(&mut scanner, resolution, &stop, common)?;
-
-        let output = self.output.to_string_lossy();
-        if common.json {
-            let report = json!({
-                "output": output,
-                "width": width,
-                "height": height,
-                "channels": channels,
-                "depth": bits,
-                "dpi": resolution.map(|resolution| resolution.across.0),
-                "row-delay": delay.map(delay_json),
-                "speed": speed.map(speed_json),
-            });
-            return say_json(&with_findings(report, &findings));
+        if let Origin::Picture { has_dpi: false, tagged, .. } = origin {
+            scanner.set_true_dpi(TrueDpi::Tagged(tagged.map(|tagged| tagged.across)));
         }
-        log::info!("wrote {width} x {height} pixels to {output}");
-        Ok(())
+        let pictures =
+            Pictures { scanner, flags: &self.output_flags, resolution, stop: &stop, common };
+        let mut report = pictures.write(&self.output, &replay)?;
+        report["row-delay"] = json!(delay.map(delay_json));
+        report["speed"] = json!(speed.map(speed_json));
+        if common.json { say_json(&with_findings(report, &findings)) } else { Ok(()) }
     }
 
     fn replay(&self) -> Result<Replay> {
@@ -246,29 +237,6 @@ impl Process {
         self.scan.apply(options)?;
         // Nothing is resampled, so the input's tags hold for the output too.
         Ok(tagged)
-    }
-
-    fn write(
-        &self,
-        scanner: &mut Scanner,
-        resolution: Option<Resolution>,
-        stop: &Stop,
-        common: &Common,
-    ) -> Result<(PictureShape, Option<Resolution>)> {
-        let encoding = scanner.options().settings().encoding;
-        let ScanShape { width, height, channels, bits } = scanner.start()?;
-        let height = height.expect("a file is never scanned endlessly");
-        let shape = PictureShape { width, height, channels, bits };
-        let mut writer =
-            self.output_flags.writer(&self.output, shape, resolution, encoding, stop)?;
-        let progress = Progress::lines(common, "Correcting", Some(height as u64));
-        for row in 0..height {
-            stop.check()?;
-            writer.write_row(scanner.read(shape.row_bytes())?)?;
-            progress.reach(row as u64);
-        }
-        let written = (writer.shape(), writer.resolution());
-        writer.finish().map(|()| written)
     }
 }
 

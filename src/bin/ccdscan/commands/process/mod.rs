@@ -2,7 +2,9 @@
 
 mod command;
 mod corrections;
+mod film;
 mod output_flags;
+mod pictures;
 mod reading;
 mod speed;
 

@@ -1,0 +1,115 @@
+//! From the light that a negative passes to the light of its positive, by a table for each layer.
+
+use super::values::FilmValues;
+use crate::film::densities::{LEAST_LIGHT, density};
+use crate::isa::vectorised;
+use crate::plan::{Encoding, Settings};
+
+/// Green's density for each decade of exposure. Pictorial negative films are made to have about this.
+const FILM_CONTRAST: f32 = 0.6;
+/// Where Linear puts the highlights, as paper white lies in other scans.
+const LINEAR_WHITE: f32 = 0.9;
+/// A negative that holds a longer range than this is printed on softer paper.
+const PRINT_DECADES: f32 = 1.9;
+/// A print is no lighter than this, so that not even a glint reaches the last code.
+const PAPER_WHITE: f32 = 0.99;
+/// A print's contrast in the shadows, where it has not yet begun to bend towards paper white.
+const PRINT_CONTRAST: f32 = 1.1;
+/// A print exposes the highlights this many times more than what comes out at half of paper white.
+const PRINT_WHITE: f32 = 3.0;
+/// The paper's shoulder is the sharper for a larger number.
+const SHOULDER: f32 = 1.5;
+/// A thin frame is printed lighter by no more than this factor, so that night stays night.
+const MOST_LIFT: f32 = 8.0;
+
+/// Brighter than any base, in the light that a table covers.
+const MOST_LIGHT: f32 = 8.0;
+/// A table has an entry for each float that ends in this many zero bits: 128 to a stop.
+const FRACTION_BITS: u32 = 16;
+const FIRST_ENTRY: u32 = LEAST_LIGHT.to_bits() >> FRACTION_BITS;
+/// Enough for the light's range, and a power of two so that a mask keeps an index within it.
+const ENTRIES: usize = 4096;
+
+/// Turns rows of a negative into rows of its positive, in linear light.
+pub struct Inversion {
+    /// For each plane and entry, the positive's light and its rise to the next entry.
+    tables: Vec<Box<[[f32; 2]; ENTRIES]>>,
+}
+
+impl Inversion {
+    /// For a picture whose own highlights have the `peak` part of the density of the film's.
+    pub fn new(values: &FilmValues, peak: f32, settings: &Settings) -> Self {
+        let decades = values.highlights[1] as f32 / FILM_CONTRAST;
+        let decades = match settings.encoding {
+            Encoding::Linear => decades,
+            Encoding::Srgb => decades.min(PRINT_DECADES),
+        };
+        // A film's toe adds as much to each exposure as lifts it off the base, hence the 1.
+        let scene = |part: f32| 10f32.powf((part * decades).min(12.0)) - 1.0;
+        let white = match settings.encoding {
+            Encoding::Linear => scene(1.0),
+            Encoding::Srgb => scene(peak).max(scene(1.0) / MOST_LIFT),
+        };
+        let table = |layer: usize| {
+            let (base, highlight) = (density(values.base[layer] as f32), values.highlights[layer]);
+            let positive = |entry: usize| {
+                let passed = f32::from_bits((FIRST_ENTRY + entry as u32) << FRACTION_BITS);
+                let light = scene((density(passed) - base) / highlight as f32) / white;
+                let light = light * settings.digital_gain as f32;
+                match settings.encoding {
+                    Encoding::Linear => LINEAR_WHITE * light,
+                    Encoding::Srgb => print(light),
+                }
+            };
+            let levels: Vec<f32> = (0..=ENTRIES).map(positive).collect();
+            Box::new(std::array::from_fn(|it| [levels[it], levels[it + 1] - levels[it]]))
+        };
+        Self { tables: (0..3).map(table).collect() }
+    }
+
+    pub fn apply(&self, planes: &mut [Vec<f32>]) {
+        for (plane, table) in planes.iter_mut().zip(&self.tables) {
+            let (plane, table) = (plane.as_mut_slice(), &**table);
+            vectorised(
+                #[inline(always)]
+                move || {
+                    for light in plane {
+                        // Unlike `clamp`, these are one instruction each, and leave no NaN.
+                        let passed = if *light > LEAST_LIGHT { *light } else { LEAST_LIGHT };
+                        let bits = if passed < MOST_LIGHT { passed } else { MOST_LIGHT }.to_bits();
+                        let entry = ((bits >> FRACTION_BITS) - FIRST_ENTRY) as usize % ENTRIES;
+                        let fraction = (bits % (1 << FRACTION_BITS)) as f32;
+                        let [level, rise] = table[entry];
+                        *light = level + rise * (fraction / (1 << FRACTION_BITS) as f32);
+                    }
+                },
+            );
+        }
+    }
+}
+
+/// What paper shows of the scene's `light`, where the highlights have 1.
+fn print(light: f32) -> f32 {
+    let straight = (PRINT_WHITE * light.max(f32::EPSILON)).powf(PRINT_CONTRAST);
+    PAPER_WHITE / (1.0 + straight.powf(-SHOULDER)).powf(1.0 / SHOULDER)
+}
+
+/// Applies a rig's matrix to the light that a negative passes.
+///
+/// The matrix undoes the overlap of the sensor's filters, which mixed that light and not the
+/// scene's, so it comes before the logarithm. A colour keeps a part of its own light, since a dense
+/// layer that the matrix took to 0 would print as white.
+pub fn correct_colours(matrix: [[f32; 3]; 3], [red, green, blue]: [&mut [f32]; 3]) {
+    vectorised(
+        #[inline(always)]
+        move || {
+            for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
+                let seen = [*red, *green, *blue];
+                for (light, [r, g, b]) in [red, green, blue].into_iter().zip(matrix) {
+                    let (mixed, least) = (r * seen[0] + g * seen[1] + b * seen[2], 0.1 * *light);
+                    *light = if mixed > least { mixed } else { least };
+                }
+            }
+        },
+    );
+}
