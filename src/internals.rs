@@ -4,6 +4,7 @@
 pub use crate::calibration::{ByHand, CameraSource, Taken};
 pub use crate::camera::{Hardware, Motion, NOTICE};
 pub use crate::drivers::fpga::{LinkOpener, open_board};
+pub use crate::measure::{ColourRows, SpeedRecovery};
 pub use crate::pipeline::{Corrector, Pipeline, RowEncoder};
 pub use crate::rig::{driver, link_opener, open_source};
 pub use crate::scanner::{Backlog, ScanShape, Scanner, TrueDpi, relay};
@@ -35,8 +36,8 @@ pub mod gcode {
 
 pub mod line {
     pub use crate::line::{
-        Channel, Dpi, FULL_SCALE, LayoutOverride, LineFormat, Mosaic, OrAuto, PixelSpan, Positive,
-        Profile, RawLine, Reflectance, RowDelay, RowSpacing, TapDelays,
+        Channel, Dpi, FULL_SCALE, Layout, LayoutOverride, LineFormat, Mosaic, OrAuto, PixelSpan,
+        Positive, Profile, RawLine, Reflectance, RowDelay, RowSpacing, TapDelays,
     };
 }
 

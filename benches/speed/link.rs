@@ -16,7 +16,7 @@ use crate::report::{Report, Target};
 use crate::rig::{Choices, Folder, choose};
 
 const ROUNDS: usize = 7;
-const LINK_BYTES_PER_SECOND: f64 = 30e6;
+pub const LINK_BYTES_PER_SECOND: f64 = 30e6;
 /// What an FT232H puts before each 510 bytes.
 const STATUS_BYTES: [u8; 2] = [0x32, 0x60];
 /// What scanimage asks `sane_read` for.

@@ -10,6 +10,7 @@ mod memory;
 mod peer;
 mod photograph;
 mod png;
+mod recovery;
 mod release;
 mod report;
 mod rig;
@@ -31,6 +32,7 @@ const MEASURES: &[(&str, Measure)] = &[
     ("frames", kernels::frames),
     ("release", release::frames),
     ("png", png::against_opencv),
+    ("recovery", recovery::against_the_link),
     ("memory", memory::peak),
     ("pace", simulated::pace),
     ("simulator", simulated::against_life),

@@ -27,6 +27,7 @@ mod sensor_files;
 mod sensors;
 mod serial_boards;
 mod slides;
+mod speed;
 mod support;
 mod tool;
 mod trust;

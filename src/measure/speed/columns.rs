@@ -38,7 +38,9 @@ impl ColourRows {
     pub fn of(format: &LineFormat, shifts: [f64; 3]) -> Result<Self> {
         let first_plane = |colour| format.planes_of(colour).next().map(|(_, plane)| plane);
         let mut rows: Vec<&Plane> = Channel::COLOURS.into_iter().filter_map(first_plane).collect();
-        if rows.len() < 2 || format.frame_lines.is_some() {
+        // Under a strobed lamp the colours take turns on one row.
+        let is_strobed = rows.iter().any(|row| row.turn != rows[0].turn);
+        if rows.len() < 2 || is_strobed || format.frame_lines.is_some() {
             return Err(Error::invalid(
                 "recover-speed needs a line sensor's separate colour rows, and these lines have none",
             ));

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::detail::{Detail, Grain, MARGIN_LINES, dot, recycle};
+use super::detail::{Detail, Grain, LATENCY_LINES, dot, recycle};
 use super::search::Search;
 use crate::isa::Isa;
 
@@ -13,6 +13,7 @@ pub struct Correlator {
     isa: Isa,
     search: Search,
     rows: Vec<Detail>,
+    columns: usize,
     /// The detail of the latest lines, each with its rows end to end.
     history: VecDeque<Vec<f32>>,
     lines: usize,
@@ -22,12 +23,13 @@ pub struct Correlator {
 }
 
 impl Correlator {
-    pub fn new(search: Search, rows: usize, grain: Grain) -> Self {
+    pub fn new(search: Search, [rows, columns]: [usize; 2], grain: Grain) -> Self {
         let isa = Isa::best();
         Self {
             isa,
             search,
-            rows: (0..rows).map(|_| Detail::new(isa, grain)).collect(),
+            rows: (0..rows).map(|_| Detail::new(isa, grain, columns)).collect(),
+            columns,
             history: VecDeque::new(),
             lines: 0,
             steps: VecDeque::new(),
@@ -37,26 +39,35 @@ impl Correlator {
 
     /// Takes the sums of the next line's columns, row by row.
     pub fn push(&mut self, sums: &[Vec<f32>]) {
+        self.add_line(Some(sums));
+    }
+
+    /// Matches the last lines, whose detail was still to come.
+    pub fn finish(&mut self) {
+        (0..LATENCY_LINES).for_each(|_| self.add_line(None));
+        self.lines -= LATENCY_LINES;
+    }
+
+    fn add_line(&mut self, sums: Option<&[Vec<f32>]>) {
         self.lines += 1;
         while self.first_step + self.steps.len() <= self.lines / self.search.step_lines + 1 {
             self.steps.push_back(vec![0.0; self.search.lag_count()]);
         }
-        self.correlate(sums);
+        let latest =
+            recycle(&mut self.history, self.search.reach + 1, self.rows.len() * self.columns);
+        for (row, detail) in latest.chunks_mut(self.columns).enumerate() {
+            self.rows[row].push(sums.map(|sums| &sums[row][..]), detail);
+        }
+        self.correlate();
     }
 
-    fn correlate(&mut self, sums: &[Vec<f32>]) {
+    fn correlate(&mut self) {
         let Search { reach, step_lines, .. } = self.search;
-        let columns = sums[0].len();
-        let latest = recycle(&mut self.history, reach + 1, sums.len() * columns);
-        for ((row, sums), detail) in self.rows.iter_mut().zip(sums).zip(latest.chunks_mut(columns))
-        {
-            row.push(sums, detail);
-        }
         // With the rows end to end, one product matches each row with the next.
-        let paired = (sums.len() - 1) * columns;
-        let scale = 1.0 / ((sums.len() - 1) * step_lines) as f32;
+        let (pairs, columns) = (self.rows.len() - 1, self.columns);
+        let (paired, scale) = (pairs * columns, 1.0 / (pairs * step_lines) as f32);
         let latest = &self.history[self.history.len() - 1];
-        let moment = self.lines as f64 - 0.5 - MARGIN_LINES as f64;
+        let moment = self.lines as f64 - 0.5 - LATENCY_LINES as f64;
         for (lag, earlier) in self.history.iter().rev().enumerate() {
             let step = (moment - lag as f64 / 2.0) / step_lines as f64 - 0.5;
             if step < 0.0 {
@@ -79,7 +90,7 @@ impl Correlator {
     pub fn pull(&mut self, has_ended: bool) -> Option<Vec<f32>> {
         let Search { reach, step_lines, .. } = self.search;
         let start = self.first_step * step_lines;
-        let wait = if has_ended { 0 } else { 2 * step_lines + reach / 2 + MARGIN_LINES + 1 };
+        let wait = if has_ended { 0 } else { 2 * step_lines + reach / 2 + LATENCY_LINES + 1 };
         if start + wait >= self.lines {
             return None;
         }

@@ -12,7 +12,9 @@ const KERNEL_LINES: usize = 5;
 /// The weights of the lines over which a column's contrast is taken.
 const CONTRAST: [f32; 7] = [0.06, 0.13, 0.2, 0.22, 0.2, 0.13, 0.06];
 /// The lines at each end of a capture that give no detail.
-pub const MARGIN_LINES: usize = KERNEL_LINES / 2 + CONTRAST.len() / 2;
+pub const MARGIN_LINES: usize = KERNEL_LINES / 2;
+/// A line's detail comes this many lines late.
+pub const LATENCY_LINES: usize = MARGIN_LINES + CONTRAST.len() / 2;
 
 /// Columns with less than this share of the line's mean contrast are mostly noise, and stay weak.
 const QUIET_SHARE: f32 = 0.7;
@@ -44,7 +46,7 @@ pub struct Detail {
 }
 
 impl Detail {
-    pub fn new(isa: Isa, grain: Grain) -> Self {
+    pub fn new(isa: Isa, grain: Grain, columns: usize) -> Self {
         let kernel = match grain {
             Grain::Fine => [-1.0, 0.0, 2.0, 0.0, -1.0],
             Grain::Coarse => [-1.0, -2.0, 0.0, 2.0, 1.0],
@@ -53,23 +55,26 @@ impl Detail {
             isa,
             kernel,
             levels: VecDeque::new(),
-            changes: VecDeque::new(),
+            changes: vec![vec![0.0; columns]; CONTRAST.len()].into(),
             inverses: Vec::new(),
         }
     }
 
-    /// Takes the sums of a line's columns. Writes the detail of the line [`MARGIN_LINES`] before it,
-    /// as a vector no longer than 1, and leaves `detail` alone if there is none yet.
-    pub fn push(&mut self, sums: &[f32], detail: &mut [f32]) {
-        // The root evens out shot noise.
-        let levels = recycle(&mut self.levels, KERNEL_LINES, sums.len());
-        levels.iter_mut().zip(sums).for_each(|(level, sum)| *level = (sum + PEDESTAL).sqrt());
-        if self.levels.len() == KERNEL_LINES {
+    /// Takes the sums of a line's columns. Writes the detail of the line [`LATENCY_LINES`] before it,
+    /// as a vector no longer than 1.
+    /// With no `sums`, the capture has ended, and the last lines' detail is wanted.
+    pub fn push(&mut self, sums: Option<&[f32]>, detail: &mut [f32]) {
+        if let Some(sums) = sums {
+            // The root evens out shot noise.
+            let levels = recycle(&mut self.levels, KERNEL_LINES, sums.len());
+            levels.iter_mut().zip(sums).for_each(|(level, sum)| *level = (sum + PEDESTAL).sqrt());
+        }
+        if sums.is_some() && self.levels.len() == KERNEL_LINES {
             self.add_changes();
+        } else {
+            recycle(&mut self.changes, CONTRAST.len(), detail.len());
         }
-        if self.changes.len() == CONTRAST.len() {
-            self.even_out(&mut detail[..sums.len()]);
-        }
+        self.even_out(detail);
     }
 
     fn add_changes(&mut self) {

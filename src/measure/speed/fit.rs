@@ -12,8 +12,8 @@ use super::search::Search;
 
 /// The costs of a speed that bends and of one that changes, with time counted in lags. The second
 /// keeps a bridge from carrying on the acceleration at its ends.
-const BEND_COST: f64 = 2e-5;
-const CHANGE_COST: f64 = 3e-5;
+const BEND_COST: f64 = 4e-5;
+const CHANGE_COST: f64 = 2e-4;
 /// The weights that hold a settled speed, and that draw a speed with nothing else to the last one.
 const SETTLED_WEIGHT: f64 = 1e4;
 const IDLE_WEIGHT: f64 = 1e-11;

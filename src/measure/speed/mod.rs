@@ -15,6 +15,7 @@ mod recovery;
 mod report;
 mod ridge;
 mod search;
+mod spread;
 
 pub use columns::ColourRows;
 pub use recovery::SpeedRecovery;

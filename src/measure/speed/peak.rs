@@ -20,6 +20,9 @@ const LEAST_HEIGHT: f64 = 0.08;
 /// Another lag is a rival if it matches this well, beside the peak.
 const RIVAL_SHARE: f64 = 0.6;
 
+/// A lag of less weight is better than none, but its lines still count as bridged.
+pub const SURE_WEIGHT: f64 = 0.01;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Peak {
     /// In lines. It is negative if the rows saw the subject in the other order.

@@ -43,7 +43,8 @@ impl SpeedRecovery {
         rows.check_stride(stride)?;
         let (search, sums) = (Search::new(rows.spacing() / stride), rows.empty_sums());
         Ok(Self {
-            correlators: Grain::ALL.map(|grain| Correlator::new(search, sums.len(), grain)),
+            correlators: Grain::ALL
+                .map(|grain| Correlator::new(search, [sums.len(), sums[0].len()], grain)),
             ridge: Ridge::new(search),
             fit: SpeedFit::new(search),
             report: SpeedReport::new(search),
@@ -83,6 +84,7 @@ impl SpeedRecovery {
 
     /// Says that no cycle follows, so that all of them can be pulled.
     pub fn finish(&mut self) {
+        self.correlators.iter_mut().for_each(Correlator::finish);
         self.advance(true);
     }
 
@@ -127,7 +129,8 @@ impl SpeedRecovery {
     /// Whether the next step's peak has both its flanks, which an end of the capture may cut off.
     fn is_whole(&self, peak: &Peak) -> bool {
         let flank = 2.0 * self.search.blur_lines(peak.lag);
-        let half = (peak.lag.abs() + flank) / 2.0 + (MARGIN_LINES + self.search.step_lines) as f64;
+        let half =
+            (peak.lag.abs() + flank) / 2.0 + (MARGIN_LINES + self.search.step_lines / 2) as f64;
         (half..=self.cycles as f64 - half).contains(&self.search.middle(self.steps))
     }
 }

@@ -3,27 +3,20 @@
 use std::ops::Range;
 
 use super::fit::{Evidence, Settled};
-use super::peak::Peak;
+use super::peak::{Peak, SURE_WEIGHT};
 use super::search::Search;
+use super::spread::SpeedSpread;
 use crate::error::{Error, Result};
 
 /// A stretch with no lag is bridged in silence up to this many lags, or this many lines.
 const SHORT_GAP_LAGS: f64 = 2.0;
 const SHORT_GAP_LINES: f64 = 24.0;
-/// A lag of less weight is better than none, but its lines are still warned of.
-const SURE_WEIGHT: f64 = 0.01;
 /// Fewer steps than this prove nothing, in either direction.
 const LEAST_STEPS: usize = 12;
 /// A stretch with no lag is a stop if the speed beside it is below this share of the mean.
 const STOPPING_SHARE: f64 = 0.6;
 /// The lines of only so many stretches of each kind are kept.
 const MOST_NAMED: usize = 8;
-/// A speed is steady if its root mean square change moves the lag by no more than these lines, and
-/// is no more than this share. Chance and coloured edges give as much.
-const STEADY_LINES: f64 = 0.15;
-const STEADY_SHARE: f64 = 0.02;
-/// A steady speed is the nominal one if it is within its own spread of it, kept between these.
-const NOMINAL_SHARES: [f64; 2] = [0.002, 0.004];
 
 /// Why a stretch of lines could not be placed.
 #[derive(Clone, Copy)]
@@ -45,9 +38,9 @@ struct Stretches {
 pub struct SpeedReport {
     search: Search,
     lines: usize,
-    /// The steps that have a lag, and the weighted sums of their speeds to the powers 0, 1 and 2.
+    /// The steps that have a lag, and their speeds.
     measured: usize,
-    moments: [f64; 3],
+    spread: SpeedSpread,
     speeds: [f64; 2],
     blind_lines: usize,
     first_speed: Option<f64>,
@@ -67,7 +60,7 @@ impl SpeedReport {
             search,
             lines: 0,
             measured: 0,
-            moments: [0.0; 3],
+            spread: SpeedSpread::default(),
             speeds: [f64::INFINITY, 0.0],
             blind_lines: 0,
             first_speed: None,
@@ -89,10 +82,7 @@ impl SpeedReport {
             Evidence::Forward(Peak { lag, weight, .. }) => {
                 let speed_over_lag = self.search.spacing / lag;
                 self.measured += 1;
-                self.moments
-                    .iter_mut()
-                    .zip(0..)
-                    .for_each(|(sum, n)| *sum += weight * speed.powi(n));
+                self.spread.add(lines, speed, weight);
                 self.speeds = [self.speeds[0].min(speed), self.speeds[1].max(speed)];
                 self.slowest_in_gap = self.slowest_in_gap.min(speed_over_lag);
                 if weight >= SURE_WEIGHT {
@@ -131,7 +121,7 @@ impl SpeedReport {
 
     /// Over the lines that had something to go by; 1 if none had.
     pub fn mean_speed(&self) -> f64 {
-        if self.measured == 0 { 1.0 } else { self.moments[1] / self.moments[0] }
+        self.spread.mean()
     }
 
     /// The slowest and the fastest of those lines.
@@ -148,12 +138,7 @@ impl SpeedReport {
     /// The one speed of the whole capture, if it changed too little to tell from chance. It is exactly
     /// 1 if it cannot be told from that either.
     pub fn steady_speed(&self) -> Option<f64> {
-        let mean = self.mean_speed();
-        let spread = (self.moments[2] / self.moments[0] - mean * mean).max(0.0).sqrt();
-        let lag = self.search.spacing / mean;
-        let tolerance = (STEADY_LINES * self.search.blur_lines(lag) / lag).min(STEADY_SHARE);
-        let is_nominal = (mean - 1.0).abs() < spread.clamp(NOMINAL_SHARES[0], NOMINAL_SHARES[1]);
-        (spread <= tolerance * mean).then_some(if is_nominal { 1.0 } else { mean })
+        self.spread.steady_speed(self.search)
     }
 
     /// Fails if the subject mostly went the other way. `remedy` says how to reverse the rows.
