@@ -19,7 +19,7 @@ pub mod files {
     pub use crate::files::{
         AtomicFile, CaptureFiles, CaptureReader, ColourArrangement, ColourOrder, InputEncoding,
         InputRange, NumberKind, PictureShape, PictureWriter, ReadingKeys, Resolution, SampleType,
-        file_error, files_of, profile_matrix, read_profile_matrix, read_text,
+        file_error, files_of, open_file, profile_matrix, read_profile_matrix, read_text,
     };
     pub use crate::files::{
         PictureTags, Rotation, TiffCompression, ToneCurve, UtcDate, WriteOptions,
@@ -32,6 +32,12 @@ pub mod film {
 
 pub mod gcode {
     pub use crate::drivers::gcode::Reply;
+}
+
+pub mod layout {
+    pub use crate::measure::layout::{
+        Certainty, ColourLayout, DumpBytes, DumpLayout, DumpLines, Guess, LineFindings, SampleLines,
+    };
 }
 
 pub mod line {
@@ -55,6 +61,7 @@ pub mod plan {
 pub mod replay {
     pub use crate::replay::{
         CorrectionKeys, Findings, MeasuredDelay, MeasuredSpeed, Origin, Player, Recorder, Replay,
+        is_recording,
     };
 }
 

@@ -8,6 +8,7 @@ mod delay;
 #[cfg(test)]
 pub mod fixtures;
 mod flat_top;
+pub mod layout;
 mod patch;
 mod speed;
 mod statistics;

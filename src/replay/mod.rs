@@ -24,4 +24,4 @@ pub use measured_delay::MeasuredDelay;
 pub use measured_speed::MeasuredSpeed;
 pub use player::{Player, open};
 pub use raw_capture::Origin;
-pub use recording::Recorder;
+pub use recording::{Recorder, is_recording};

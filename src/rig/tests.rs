@@ -201,6 +201,7 @@ fn an_unfit_key_is_refused_with_its_file_line_and_reason() {
         ("simulated", "simulation.faults = ['unplugg']", "did you mean \"unplug\"?"),
         ("replay", "row-delay = 257", "spans 514 lines, above the limit of 512"),
         ("replay", "row-delay = [1, 2]", "a list of three"),
+        ("replay", "rotate = 90", "cannot rotate; turn the picture in the frontend"),
         ("replay", "motion.kind = 'none'", "does not apply to board = \"replay\""),
     ] {
         let message = rig(board, "tcd2915bfg", keys).unwrap_err().to_string();

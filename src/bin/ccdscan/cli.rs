@@ -4,7 +4,8 @@ use clap::{CommandFactory, Parser, Subcommand};
 use sane_ccdscan::Result;
 
 use crate::commands::{
-    boards, calibrate, doctor, generate, init, list, live, process, record, sensors, timing,
+    boards, calibrate, doctor, generate, init, inspect, list, live, process, record, sensors,
+    timing,
 };
 use crate::flags::Common;
 
@@ -13,6 +14,7 @@ Examples:
   ccdscan init bench --sensor tcd2915bfg    describe a new rig
   ccdscan doctor bench                      find what is wrong with it
   ccdscan live bench                        focus it
+  ccdscan inspect dump.bin                  find out what a capture is
   ccdscan process raw.tif --row-delay auto -o picture.png";
 
 pub const EXIT_STATUSES: &str = "\
@@ -56,6 +58,7 @@ pub enum Command {
     Live(live::Live),
     Calibrate(calibrate::Calibrate),
     Record(record::Record),
+    Inspect(inspect::Inspect),
     Process(Box<process::Process>),
     #[command(hide = true)]
     Generate(generate::Generate),
@@ -73,6 +76,7 @@ impl Command {
             Self::Live(command) => command.run(common),
             Self::Calibrate(command) => command.run(common),
             Self::Record(command) => command.run(common),
+            Self::Inspect(command) => command.run(common),
             Self::Process(command) => command.run(common),
             Self::Generate(command) => command.run(Cli::command()),
         }

@@ -1,7 +1,7 @@
 //! Standard input as a file. A capture is read more than once, and may be larger than memory.
 
 use std::fs::File;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
@@ -26,6 +26,15 @@ impl SpooledInput {
         paths: impl IntoIterator<Item = &'a mut PathBuf>,
         stop: &Stop,
     ) -> Result<Self> {
+        Self::replace_dash_up_to(paths, u64::MAX, stop)
+    }
+
+    /// The same, but the copy ends once it has `most_bytes`.
+    pub fn replace_dash_up_to<'a>(
+        paths: impl IntoIterator<Item = &'a mut PathBuf>,
+        most_bytes: u64,
+        stop: &Stop,
+    ) -> Result<Self> {
         let mut dashes = paths.into_iter().filter(|path| **path == Path::new("-"));
         let Some(path) = dashes.next() else { return Ok(Self { _folder: None }) };
         if dashes.next().is_some() {
@@ -39,15 +48,15 @@ impl SpooledInput {
         };
         let folder = TempDir::with_prefix("ccdscan-").map_err(failed)?;
         *path = folder.path().join("standard-input");
-        File::create(&*path).and_then(|file| copy(file, stop)).map_err(failed)?;
+        File::create(&*path).and_then(|file| copy(file, most_bytes, stop)).map_err(failed)?;
         stop.check().map(|()| Self { _folder: Some(folder) })
     }
 }
 
 /// Copies until the input ends or a stop is asked for.
-fn copy(mut file: File, stop: &Stop) -> io::Result<()> {
+fn copy(mut file: File, most_bytes: u64, stop: &Stop) -> io::Result<()> {
     let (input, mut buffer) = (io::stdin(), vec![0; BUFFER_BYTES]);
-    while !stop.is_requested() {
+    while !stop.is_requested() && file.stream_position()? < most_bytes {
         let count = match poll(&mut [PollFd::new(&input, PollFlags::IN)], Some(&POLL_INTERVAL)) {
             Ok(0) => continue,
             polled => polled.and_then(|_| rustix::io::read(&input, &mut buffer[..])),

@@ -159,6 +159,17 @@ impl CaptureFiles {
         self.files[0].metadata().resolution
     }
 
+    /// Whether its first file holds whole numbers, and not fractions of full scale.
+    pub fn holds_counts(&self) -> bool {
+        self.files[0].numbers.is_none_or(|numbers| numbers.are_whole)
+    }
+
+    /// Whether a file's contents announce a format, or are a table of numbers. Such a file may still
+    /// be unfit to read.
+    pub fn is_described(path: &Path, stop: &Stop) -> Result<bool> {
+        PictureFile::is_described(path, stop)
+    }
+
     /// Whether its first file is bare samples, which only the keys describe.
     pub fn is_bare(&self) -> bool {
         self.files[0].is_bare()

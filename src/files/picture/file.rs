@@ -101,6 +101,22 @@ impl PictureFile {
         Ok(file)
     }
 
+    /// See [`CaptureFiles::is_described`](crate::files::CaptureFiles::is_described).
+    pub fn is_described(path: &Path, stop: &Stop) -> Result<bool> {
+        let (bytes, keys) = (open_section(path)?.0, ReadingKeys::default());
+        let has_signature = !matches!(Container::by_signature(&bytes, &keys, stop), Ok(None));
+        // With a width, a file that is no table is taken as bare samples.
+        let keys = ReadingKeys { width: Some(1), salvage: true, ..keys };
+        let unsigned = || Container::without_signature(&bytes, path, &keys, stop);
+        // A label of text before bare samples must not be taken for a faulty table.
+        let mut tail = vec![0; bytes.len().min(256) as usize];
+        let read = bytes.read_exact_at(&mut tail, bytes.len().saturating_sub(256));
+        read.map_err(|cause| read_error(path, &cause))?;
+        let ends_in_text =
+            tail.iter().all(|byte| byte.is_ascii_graphic() || b" \t\r\n\0".contains(byte));
+        Ok(has_signature || ends_in_text && !matches!(unsigned(), Ok(Container::Bare(_))))
+    }
+
     /// Ends the picture at the first row of its last page that cannot be read.
     fn keep_whole_rows(&mut self, stop: &Stop) -> Result<()> {
         let rows = self.rows(FilePart::Picture, stop)?.count_whole_rows(stop)?;

@@ -157,6 +157,11 @@ pub struct RigKeys {
 impl RigKeys {
     /// Reads a rig's table, in a file whose relative paths start from `folder`.
     pub fn read(table: &Node<'_>, folder: &Path) -> Result<Self> {
+        if table.entries().iter().any(|(key, _)| key.eq_ignore_ascii_case("rotate")) {
+            let message = "a rig gives its rows as they are scanned, so it cannot rotate; turn the \
+                           picture in the frontend, or with `ccdscan process --rotate`";
+            return Err(table.error_at("rotate", message));
+        }
         let mut keys: Self = table.read()?;
         let is_stray = |key: &str| !keys.board.takes(&key.to_lowercase());
         if let Some((_, stray)) = table.entries().into_iter().find(|(key, _)| is_stray(key)) {

@@ -12,7 +12,7 @@ const CAPTURE: &str = "source film-type preview endless scan-exposure-time scan-
     binning sensor-mode";
 
 /// Scripts rely on these. Add to them, but never take one away.
-const FLAGS: [(&str, &[&str]); 9] = [
+const FLAGS: [(&str, &[&str]); 10] = [
     ("list", &[]),
     ("sensors", &["print"]),
     (
@@ -22,6 +22,7 @@ const FLAGS: [(&str, &[&str]); 9] = [
            steps-per-mm home-switch counts-per-mm speed-mm-s lamp raw dark white",
         ],
     ),
+    ("inspect", &[]),
     ("timing", &["mode svg"]),
     ("doctor", &["yes no-move"]),
     ("live", &["film sensor-mode exposure-us average"]),

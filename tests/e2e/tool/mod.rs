@@ -6,6 +6,8 @@ mod delay;
 mod guide;
 mod habits;
 mod inputs;
+mod inspect;
+mod output;
 mod process;
 mod record;
 mod setup;

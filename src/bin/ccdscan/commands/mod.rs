@@ -5,6 +5,7 @@ pub mod calibrate;
 pub mod doctor;
 pub mod generate;
 pub mod init;
+pub mod inspect;
 pub mod list;
 pub mod live;
 mod overwrite;

@@ -43,6 +43,11 @@ pub trait BandEncoder: Send + Sync {
     /// The rows in every band but the last.
     fn band_rows(&self) -> usize;
 
+    /// Whether 16-bit samples are rounded to 8.
+    fn keeps_only_eight_bits(&self) -> bool {
+        false
+    }
+
     /// All that comes before the first band.
     fn header(&self) -> Vec<u8>;
 

@@ -44,7 +44,7 @@ impl JpegEncoder {
                 "JPEG holds 8 bits, which are too few for the shadows of a linear picture; \
                  use .png or .tif to keep all 16"
             ),
-            (16, _) => log::info!("JPEG holds 8 bits, so the picture's 16 are rounded to 8"),
+            (16, _) => log::warn!("JPEG holds 8 bits, so the picture's 16 are rounded to 8"),
             _ => {}
         }
         Ok(Self { shape, tags, quality })
@@ -81,6 +81,10 @@ impl BandEncoder for JpegEncoder {
     fn band_rows(&self) -> usize {
         // A narrow picture's band must not have more blocks than a restart interval can count.
         usual_band_rows(self.shape).min(4096).next_multiple_of(BLOCK_SIDE)
+    }
+
+    fn keeps_only_eight_bits(&self) -> bool {
+        true
     }
 
     fn header(&self) -> Vec<u8> {

@@ -54,6 +54,7 @@ impl PictureWriter {
             tags.resolution = tags.resolution.map(|resolution| rotation.resolution(resolution));
         }
         let encoder = options.encoder(path, shape, tags)?;
+        let bits = if encoder.keeps_only_eight_bits() { 8 } else { shape.bits };
         let file = AtomicFile::create(path)?;
         let start = || {
             // Beside the picture there must be room anyway, while /tmp is often held in memory.
@@ -63,7 +64,7 @@ impl PictureWriter {
                 path: path.to_owned(),
                 given,
                 rows: 0,
-                shape,
+                shape: PictureShape { bits, ..shape },
                 resolution: tags.resolution,
                 rotator: rotator.transpose()?,
                 bands: BandWriter::new(file, encoder.into(), shape)?,

@@ -1,0 +1,7 @@
+//! `ccdscan inspect`.
+
+mod command;
+mod report;
+mod source;
+
+pub use command::Inspect;
