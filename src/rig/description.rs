@@ -4,8 +4,7 @@ use std::path::Path;
 
 use super::genicam::GenicamRig;
 use super::keys::{BoardKind, RigKeys, UsbId};
-use super::listing::DEMO_SENSOR;
-use super::{hardware, motion};
+use super::{demos, hardware, motion};
 use crate::camera::Hardware;
 use crate::drivers::fpga::usb;
 use crate::drivers::gcode;
@@ -96,19 +95,9 @@ impl Rig {
 
     /// The demo of this name, which is in lower case; `None` if the name is not a demo's.
     pub fn demo(name: &str) -> Option<Result<Self>> {
-        let (sensor, bed) = match name {
-            "demo" => (DEMO_SENSOR, "width-mm = 210"),
-            _ => (name.strip_prefix("demo-")?, ""),
-        };
-        let read = || {
-            // A device's name may come from a remote client, so it must never be taken as a path.
-            if !Sensor::built_in_names().contains(&sensor) {
-                Sensor::built_in(sensor).map_err(|cause| cause.within(name))?;
-            }
-            let text = format!("board = 'simulated'\nsensor = '{sensor}'\n{bed}");
-            Self::read(name, &Document::parse(&text, name)?.root(), Path::new(""))
-        };
-        Some(read())
+        let read =
+            |text: String| Self::read(name, &Document::parse(&text, name)?.root(), Path::new(""));
+        Some(demos::table(name)?.and_then(read))
     }
 }
 

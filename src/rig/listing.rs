@@ -1,13 +1,11 @@
 //! What can be said of a rig at a glance, with no sensor file read and nothing checked.
 
+use super::demos::{DEMO_SENSOR, FILM_DEMO};
 use super::keys::{BoardKind, SourceName, UsbId};
 use crate::drivers::fpga::usb;
 use crate::error::{Error, Result};
 use crate::files::Node;
 use crate::sensor::Sensor;
-
-/// The sensor of the device that is called just `demo`.
-pub const DEMO_SENSOR: &str = "tcd2915bfg";
 
 const LONGEST_NAME: usize = 64;
 
@@ -61,7 +59,8 @@ impl Listing {
         };
         let sensors = Sensor::built_in_names().into_iter();
         let each = sensors.map(|sensor| demo(format!("demo-{sensor}"), sensor));
-        [demo("demo".to_owned(), DEMO_SENSOR)].into_iter().chain(each).collect()
+        let film = Self { is_film_scanner: true, ..demo(FILM_DEMO.to_owned(), DEMO_SENSOR) };
+        [demo("demo".to_owned(), DEMO_SENSOR), film].into_iter().chain(each).collect()
     }
 }
 

@@ -9,6 +9,7 @@ mod colour_profile;
 mod combinations;
 mod conformance;
 mod doctor;
+mod dust;
 mod edited_rigs;
 mod faults;
 mod field_faults;

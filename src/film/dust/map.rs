@@ -20,6 +20,11 @@ const EDGE_STEP: f32 = 0.06;
 const OPAQUE: f32 = 1.5;
 /// The standard deviation of normal noise, for each unit of its median size.
 const DEVIATIONS_PER_MEDIAN: f32 = 1.4826;
+/// Infrared is useless with more noise than this, or with less than one cell in this many on film.
+const MOST_NOISE: f32 = 0.1;
+const LEAST_FILM_IN: usize = 50;
+/// Less noise than this is only rounding.
+const NO_NOISE: f32 = 1e-5;
 /// A group spans no more cells than this each way, so that a scratch is repaired piece by piece.
 const GROUP_SPAN: usize = 16;
 
@@ -80,9 +85,16 @@ impl DustMap {
         Ok(map)
     }
 
-    /// The part of the picture that is film, clear of any edge.
-    pub fn film_share(&self) -> f64 {
-        self.ceilings.iter().filter(|it| it.is_finite()).count() as f64 / self.cells.count() as f64
+    /// What makes the infrared plane useless, if anything does.
+    pub fn flaw(&self) -> Option<&'static str> {
+        let on_film = self.ceilings.iter().filter(|ceiling| ceiling.is_finite()).count();
+        if on_film * LEAST_FILM_IN < self.cells.count() || self.noise > MOST_NOISE {
+            Some("is too dark or too uneven; check its lamp, and that no filter blocks it")
+        } else if self.noise < NO_NOISE && self.groups.is_empty() {
+            Some("is blank; it may be saturated, or be an alpha channel")
+        } else {
+            None
+        }
     }
 
     fn find_groups(&mut self, peaks: &[f32], stop: &Stop) -> Result<()> {

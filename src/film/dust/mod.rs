@@ -18,6 +18,8 @@ mod removal;
 mod shadow;
 mod speck;
 mod surroundings;
+#[cfg(test)]
+mod tests;
 mod tile;
 
 pub use removal::{DustReport, remove_dust};

@@ -25,7 +25,6 @@ const EXAMPLES: usize = 24;
 const LESSONS: usize = 3;
 /// Repairing more of a picture than this is worth a warning.
 const MOST_REPAIRED: f64 = 0.1;
-const LEAST_FILM: f64 = 0.1;
 
 /// What the cleaning found and did.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -74,10 +73,9 @@ pub fn remove_dust(
     report.offset = registration.at(Region::new(0..width, 0..height));
     let model = InfraredModel { plane, dye_plane, dye_share, registration };
     let map = DustMap::new(store, &model, cells, stop)?;
-    if map.film_share() < LEAST_FILM {
-        report.warnings.push(
-            "dust was hardly removed: the infrared plane is too dark or too uneven; check the infrared lamp, and that no filter blocks it".to_owned(),
-        );
+    if let Some(flaw) = map.flaw() {
+        report.warnings.push(format!("dust was not removed: the infrared plane {flaw}"));
+        return Ok(report);
     }
     let cleaner = Cleaner { visible, model, map, stop };
     cleaner.clean(store, cleaner.usual_weights(store)?, &mut report)?;

@@ -14,6 +14,7 @@ Examples:
   ccdscan init
   ccdscan init bench --sensor tcd2915bfg --optical-dpi 1200
   ccdscan init flatbed --sensor tcd2915bfg --length-mm 297 --steps-per-mm 400 --lamp white
+  ccdscan init film --sensor tcd2915bfg --length-mm 230 --steps-per-mm 800 --lamp white --film --infrared-output 3
   ccdscan init printer --profile rossel-f103 --port /dev/ttyACM0 --gcode-port /dev/ttyUSB0 --axis Y --length-mm 100
   ccdscan init belt --address 192.168.1.20 --optical-dpi 300 --speed-mm-s 50
   ccdscan init trial --board simulated --sensor tcd2916bfg
@@ -78,6 +79,12 @@ pub struct Init {
     /// The lamp on the board's outputs
     #[arg(long, value_name = "KIND", value_parser = ["white", "rgb", "none"])]
     pub(super) lamp: Option<String>,
+    /// The rig scans film, with its lamp behind the bed
+    #[arg(long)]
+    pub(super) film: bool,
+    /// The board's output, from 0 to 3, for an infrared lamp that finds dust on film
+    #[arg(long, value_name = "OUTPUT", requires = "film")]
+    pub(super) infrared_output: Option<u8>,
     /// A replay rig's raw picture or recording
     #[arg(long, value_name = "FILE")]
     pub(super) raw: Option<String>,

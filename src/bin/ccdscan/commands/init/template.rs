@@ -30,6 +30,12 @@ impl From<[f64; 2]> for Value {
     }
 }
 
+impl From<bool> for Value {
+    fn from(is_on: bool) -> Self {
+        Self(is_on.to_string())
+    }
+}
+
 impl From<&str> for Value {
     fn from(text: &str) -> Self {
         // JSON's strings are TOML's too, and stay on one line.
@@ -86,6 +92,9 @@ pub fn rig(name: &str, flags: &Init) -> Result<String> {
     text.key("board", Some(board.get_name()), "", boards);
     source(&mut text, flags)?;
     text.key("optical-dpi", flags.optical_dpi, "1200", "sensor pixels in an inch of the original");
+    if flags.film && flags.board() != BoardFlag::Replay {
+        text.key("source", Some("Transparency Adapter"), "", "the lamp is behind the film");
+    }
     text.hint("mirror", "true", "where the optics swap left and right");
     if flags.board() == BoardFlag::Replay {
         files(&mut text, flags)?;
@@ -104,7 +113,9 @@ pub fn rig(name: &str, flags: &Init) -> Result<String> {
         );
         text.hint("dimmable", "true", "LEDs, but not a tube");
     }
-    if flags.board() == BoardFlag::Simulated {
+    if flags.film {
+        film(&mut text, &rig, flags);
+    } else if flags.board() == BoardFlag::Simulated {
         text.table(&format!("{rig}.simulation"), true, "");
         text.hint("original", "\"photo.png\"", "instead of the test chart");
         text.hint("original-dpi", "300", "");
@@ -113,8 +124,15 @@ pub fn rig(name: &str, flags: &Init) -> Result<String> {
         text.table(&format!("{rig}.features"), false, "set in the camera by name, in this order");
         text.hint("PixelFormat", "\"Mono12\"", "");
     }
-    text.table(&format!("{rig}.defaults"), false, "any SANE option, for frontends that show few");
+    let comment = "any SANE option, for frontends that show few";
+    text.table(&format!("{rig}.defaults"), flags.film, comment);
     text.hint("resolution", "300", "");
+    if flags.film {
+        text.hint("make-positive", "true", "for negatives");
+        text.hint("find-frames", "true", "one picture for each frame");
+        let has_infrared = flags.infrared_output.map(|_| true);
+        text.key("remove-dust", has_infrared, "true", "needs infrared");
+    }
     Ok(text.0)
 }
 
@@ -197,6 +215,20 @@ fn bed(text: &mut Text, flags: &Init) {
         "[4, 12]",
         "from home; with none, use `ccdscan calibrate`",
     );
+}
+
+fn film(text: &mut Text, rig: &str, flags: &Init) {
+    let output = flags.infrared_output.map(f64::from);
+    if flags.board().is_own() || output.is_some() {
+        text.table(&format!("{rig}.film"), output.is_some(), "");
+        text.key("infrared-output", output, "3", "the output of an infrared lamp");
+    }
+    if flags.board() == BoardFlag::Simulated {
+        text.table(&format!("{rig}.simulation.film"), true, "a strip of four negatives");
+        text.key("specks-per-cm2", Some(10.0), "", "");
+        text.hint("stock", "\"slide\"", "or \"black-and-white\" or \"kodachrome\"");
+        text.hint("frames", "[{ picture = \"photo.png\" }]", "instead of drawn landscapes");
+    }
 }
 
 fn motion(text: &mut Text, rig: &str, flags: &Init) -> Result<()> {
