@@ -6,7 +6,9 @@ const OVER_RELAXATION: f32 = 1.6;
 const SETTLED: f32 = 0.0005;
 const MOST_SWEEPS: usize = 150;
 /// A doubtful step is kept less than its variance alone would suggest, as errors come in runs.
-const CAUTION: f32 = 4.0;
+const CAUTION: f32 = 2.0;
+/// A step far larger than the grain is kept less still, as it is likely the blemish's edge.
+const STEP_CAUTION: f32 = 0.1;
 /// An error of level is shared by up to this many pixels, which so count as one witness.
 const SHARED_BY: usize = 100;
 
@@ -121,8 +123,10 @@ impl<'a> Field<'a> {
                     return 0.0;
                 }
                 let (pull, roughness) = (pulls[it % 4], self.roughness[it % 4]);
-                let kept = roughness / (roughness + CAUTION * (doubts[at] + doubts[other]));
-                own += pull * kept * (estimate.value - self.values[other]);
+                let step = estimate.value - self.values[other];
+                let caution = CAUTION + STEP_CAUTION * step * step / roughness;
+                own +=
+                    pull * step * roughness / (roughness + caution * (doubts[at] + doubts[other]));
                 pull
             });
             let pull: f32 = pulls.iter().sum();

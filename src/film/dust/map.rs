@@ -59,7 +59,7 @@ struct Summary {
     means: Vec<f32>,
     /// The highest of what it is at least.
     peaks: Vec<f32>,
-    /// That of one pixel.
+    /// That of its middle pixel.
     samples: Vec<f32>,
 }
 
@@ -170,8 +170,9 @@ fn summarise(
         summary.means.extend(sums.chunks(cells.size).map(|it| it.iter().sum::<f32>() / area));
         let highest = |peaks: &[f32]| peaks.iter().copied().fold(f32::MIN, f32::max);
         summary.peaks.extend(peaks.chunks(cells.size).map(highest));
-        let first_row = &evidence.excess.row(EVIDENCE_REACH)[EVIDENCE_REACH..][..width];
-        summary.samples.extend(first_row.iter().step_by(cells.size));
+        let middle = EVIDENCE_REACH + cells.size / 2;
+        let middles = evidence.excess.row(middle)[middle..].iter().step_by(cells.size);
+        summary.samples.extend(middles.take(cells.columns));
     }
     Ok(summary)
 }

@@ -25,6 +25,10 @@ const LEVEL_ERROR: f32 = 0.03;
 const OUTLIER: f32 = 5.0;
 /// A pixel that is thought to get less light than this is hidden.
 const DARKEST: f32 = 0.02;
+/// Stands for no light at all in a division.
+const NO_LIGHT: f32 = 1e-3;
+/// How much the loss itself counts as unevenness, beside its slope and its curvature.
+const FLAT: f32 = 0.01;
 /// The noise of one pixel of infrared, for each unit that is left after smoothing.
 const PIXEL_NOISE: f32 = 2.5;
 
@@ -164,10 +168,10 @@ impl Shadow {
     fn doubt(&self, terms: &Terms, misfit: f32) -> f32 {
         let [loss, across, along, laplacian, ..] = *terms;
         let unevenness =
-            across * across + along * along + 0.5 * laplacian * laplacian + 0.05 * loss * loss;
+            across * across + along * along + 0.5 * laplacian * laplacian + FLAT * loss * loss;
         let error = (misfit * misfit * unevenness + self.noise * self.noise).sqrt();
         let error = self.weights.strength() * error;
-        (error / (self.passed(terms) - error).max(DARKEST / 4.0)).powi(2)
+        (error / (self.passed(terms) - DARKEST - error).max(NO_LIGHT)).powi(2)
     }
 
     /// One step of Gauss and Newton, in which a pair that fits badly counts for little.

@@ -68,7 +68,10 @@ fn the_grain_under_a_clear_speck_comes_back() {
 
 #[test]
 fn an_opaque_speck_is_filled_with_as_much_grain_as_lies_around_it() {
-    let grain = in_grains(under_discs(7.0, 1.0).into_iter().map(|(found, _)| found - 0.3));
+    let filled = under_discs(7.0, 1.0);
+    let level = filled.iter().map(|(found, _)| found).sum::<f32>() / filled.len() as f32;
+    assert!((level / 0.3).log10().abs() < 0.015, "{level}");
+    let grain = in_grains(filled.into_iter().map(|(found, _)| found - level));
     assert!((0.8..1.3).contains(&grain), "{grain}");
 }
 
