@@ -17,7 +17,7 @@ const UNEVEN_TINT: f32 = 0.25;
 /// The part of clean film's roughness that is the sensor's noise, which dimming magnifies.
 const SENSOR_NOISE: f32 = 0.01;
 /// A pixel is left alone if the blemish is thought to have less density there.
-const LEAST_CHANGE: f32 = 0.018;
+const LEAST_CHANGE: f32 = 0.028;
 /// A pixel looks for a donor of grain this many pixels away, the nearest first.
 const DONOR_DISTANCES: [usize; 6] = [7, 12, 20, 33, 54, 88];
 /// A donor that stands out by more deviations than this lies on a detail, which is not copied.

@@ -12,7 +12,7 @@ const SOFTNESS_REACH: usize = 3;
 const EDGE_DOUBT: f32 = 0.2;
 /// A lens spills a bright part's light over the dark beside it, which so looks thinner than it is,
 /// by up to this part of the square of the contrast.
-const SPILL_DOUBT: f32 = 0.3;
+const SPILL_DOUBT: f32 = 0.6;
 
 /// How the infrared plane relates to the picture.
 pub struct InfraredModel {
