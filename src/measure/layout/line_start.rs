@@ -41,17 +41,20 @@ pub fn breaks(grid: &SampleGrid) -> Vec<f32> {
     let (means, width) = (grid.mean_line(), grid.width);
     let rows: Vec<usize> =
         some_of(grid.height()).step_by(4.min(grid.height() / 64).max(1)).collect();
+    let level = mean(means.iter().map(|level| level.abs())).max(f32::MIN_POSITIVE);
     let unlikeness = |x: usize, left: usize| {
         let pairs =
             rows.iter().map(|&y| (grid.at(x, y) - means[x], grid.at(left, y) - means[left]));
+        // Where the subject is blank, noise hides all but a step in the level.
+        let step = (means[x] - means[left]).abs() / level;
         let apart = mean(pairs.clone().map(|(one, other)| (one - other).powi(2)));
-        (apart / mean(pairs.map(|(one, other)| one * one + other * other))).min(1.0)
+        (apart / mean(pairs.map(|(one, other)| one * one + other * other))).min(1.0) + step
     };
     // The same colour lies up to four samples back. Every colour of a pixel must break off.
     let at_distance = |distance: usize| -> Vec<f32> {
         let each: Vec<f32> =
             (0..width).map(|x| unlikeness(x, (x + width - distance) % width)).collect();
-        let pixel = |x: usize| (x..x + distance).map(|x| each[x % width]).fold(1.0, f32::min);
+        let pixel = |x: usize| (x..x + distance).map(|x| each[x % width]).fold(f32::MAX, f32::min);
         (0..width).map(pixel).collect()
     };
     let least =
@@ -63,7 +66,7 @@ pub fn breaks(grid: &SampleGrid) -> Vec<f32> {
 pub fn first_column(breaks: &[f32], candidates: &[usize]) -> (usize, bool) {
     // An edge in the subject is a weak break too, which must not win over a clear one.
     let clearest = candidates.iter().map(|&column| breaks[column]).fold(0.0, f32::max);
-    let enough = (3.0 * median(&mut breaks.to_vec())).min(0.3).max(0.5 * clearest);
+    let enough = (3.0 * median(&mut breaks.to_vec())).min(0.3).max(0.85 * clearest);
     match candidates.iter().find(|&&column| breaks[column] >= enough) {
         Some(&column) => (column, true),
         None => {

@@ -38,13 +38,17 @@ struct Margin {
 pub fn guess(spread: &SampleGrid, run: &SampleGrid) -> Option<Margins> {
     let (means, width) = (spread.mean_line(), spread.width);
     let noise: Vec<f32> = (0..width).map(|x| run.column_change(x)).collect();
+    let deviation = |x: usize| mean(spread.column(x).map(|it| (it - means[x]).abs()));
+    let wander: Vec<f32> = (0..width).map(deviation).collect();
     let with_sign = |sign: f32| {
         let (mut levels, mut noise): (Vec<f32>, _) =
             (means.iter().map(|it| sign * it).collect(), noise.clone());
-        let left = margin(&levels, &noise, sign < 0.0);
+        let mut wander = wander.clone();
+        let left = margin(&levels, &noise, &wander, sign < 0.0);
         levels.reverse();
         noise.reverse();
-        let right = margin(&levels, &noise, sign < 0.0);
+        wander.reverse();
+        let right = margin(&levels, &noise, &wander, sign < 0.0);
         let lit = |end: &Option<Margin>| end.as_ref().map_or(0, |it| it.first_lit);
         let active = lit(&left)..width - lit(&right);
         let right =
@@ -59,8 +63,9 @@ pub fn guess(spread: &SampleGrid, run: &SampleGrid) -> Option<Margins> {
     with_sign(1.0).or_else(|| with_sign(-1.0))
 }
 
-/// The margin at the start of `levels`, in which more light is more.
-fn margin(levels: &[f32], noise: &[f32], is_inverted: bool) -> Option<Margin> {
+/// The margin at the start of `levels`, in which more light is more. `noise` is each pixel's
+/// change from line to line, and `wander` its distance from its mean over the whole capture.
+fn margin(levels: &[f32], noise: &[f32], wander: &[f32], is_inverted: bool) -> Option<Margin> {
     let widest = levels.len() / WIDEST_PART;
     let middle = |values: &[f32]| median(&mut values.to_vec());
     let mut picture = levels[widest..levels.len() - widest].to_vec();
@@ -76,6 +81,7 @@ fn margin(levels: &[f32], noise: &[f32], is_inverted: bool) -> Option<Margin> {
         let inside = end + 2..end + 2 + 2 * SHORTEST_RUN;
         let step = middle(levels.get(inside.clone())?) - black;
         let is_margin = (end - SHORTEST_RUN..end).all(is_dark)
+            && middle(&wander[end - SHORTEST_RUN..end]) <= 0.7 * tolerance
             && levels[end] > black + tolerance
             && step > 1.5 * tolerance
             && usual > black + 2.0 * tolerance

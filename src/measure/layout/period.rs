@@ -13,8 +13,8 @@ use crate::measure::statistics::median;
 pub const WINDOW_BYTES: usize = 3 << 19;
 pub const LONGEST_LINE_BYTES: usize = 1 << 19;
 pub const SHORTEST_LINE_BYTES: usize = 64;
-/// A whole number of pixels, at 1, 2, 3, 4, 6 or 12 bytes each.
-pub const NEARBY_BYTES: usize = 12;
+/// A whole number of pixels, at 1, 2, 3, 4, 6, 8 or 12 bytes each.
+pub const NEARBY_BYTES: usize = 24;
 /// A peak is measured against the lags this far to each side, which share any pattern of taps.
 const SHOULDER_BYTES: usize = 48;
 /// Over this many lines, a slanted subject drifts away, and only the true length stays in step.
@@ -56,8 +56,11 @@ pub fn line_bytes(window: &[u8]) -> Option<Guess<usize>> {
     let (best, _) = lengths.clone().map(|it| (it, merit(it))).max_by(|a, b| a.1.total_cmp(&b.1))?;
 
     // In planes, the next colour of a whole picture can match better than the next line does.
+    let thirds = 3.0 * best as f32 / window.len() as f32;
+    let may_be_plane =
+        (thirds - thirds.round().max(1.0)).abs() < 0.1 && window.len() < WINDOW_BYTES;
     let in_plane = (SHORTEST_LINE_BYTES..best / LEAST_PLANE_LINES)
-        .filter(|&it| best.is_multiple_of(it) && merit(it) > PLANE_SHARE * score(best))
+        .filter(|&it| may_be_plane && merit(it) > PLANE_SHARE * score(best))
         .max_by(|&one, &other| merit(one).total_cmp(&merit(other)));
     let best = in_plane.unwrap_or(best);
     let mut length = best;
