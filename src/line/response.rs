@@ -1,8 +1,7 @@
 //! The light that each count stands for, where a sensor or its converter is not linear.
 
-use crate::error::{Error, Result};
-
 use super::FULL_SCALE;
+use crate::error::{Error, Result};
 
 /// Straight lines through a table's pairs, which go on straight beyond its ends.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,7 +31,7 @@ impl ResponseCurve {
             return Err(Error::invalid("it needs at least two pairs of count and light"));
         };
         if most_light <= first[1].max(0.0) || last_count <= 0.0 {
-            return Err(Error::invalid("its light never rises above zero counts' light"));
+            return Err(Error::invalid("its light never rises"));
         }
         // A table may also count in fractions of full scale, or in 16 bits for a file of fewer.
         let units = [1.0, top_count, FULL_SCALE.into()];

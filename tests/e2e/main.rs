@@ -8,6 +8,7 @@ mod calibration;
 mod colour_profile;
 mod combinations;
 mod conformance;
+mod corrections;
 mod doctor;
 mod dust;
 mod edited_rigs;

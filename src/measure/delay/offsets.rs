@@ -22,8 +22,9 @@ const LEAST_PIXELS: usize = 64;
 const PARTS: usize = 8;
 /// Lines are dealt out in stretches, since neighbouring ones err alike.
 const LINES_A_STRETCH: usize = 16;
-/// The sizes of detail that a peak is placed by. The finest that rises above the noise is best.
-const KERNEL_WIDTHS: [f64; 2] = [1.0, 1.6];
+/// The sizes of detail that a peak is placed by. The finest that rises above the noise is best,
+/// since broad edges lie differently in each colour.
+const KERNEL_WIDTHS: [f64; 2] = [1.0, 1.3];
 /// A standard error that is good enough to try no coarser detail, and the most that is accepted.
 const PRECISE: f64 = 0.015;
 const MOST_ERROR: f64 = 0.035;

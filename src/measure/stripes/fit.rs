@@ -8,11 +8,11 @@
 use crate::measure::statistics::median;
 
 /// How much of the scene's part of one step is still in the next, in photographs.
-const CARRY: f64 = 0.85;
+const CARRY: f64 = 0.92;
 /// What three neighbouring log gains add to a step less the carried part of the one before.
 const TAPS: [f64; 3] = [CARRY, -1.0 - CARRY, 1.0];
 /// The scene's part has the long tails of Student's distribution with these degrees of freedom.
-const TAIL_DEGREES: f64 = 4.0;
+const TAIL_DEGREES: f64 = 2.0;
 const ROUNDS: usize = 3;
 /// The variance, beside the gains', that leaves out a step which no row showed.
 const UNSEEN_VARIANCE: f64 = 1e9;

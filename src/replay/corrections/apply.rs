@@ -1,6 +1,6 @@
 //! The order of the corrections. Each measures lines that those before it have made right.
 
-use super::{gains, response, shift, speed, taps};
+use super::{doubts, gains, response, shift, speed, taps};
 use crate::error::{Error, ErrorKind, Result};
 use crate::line::OrAuto;
 use crate::replay::delay;
@@ -12,17 +12,26 @@ use crate::stop::Stop;
 /// Gives a capture, as its file describes it, the corrections that the keys ask for.
 pub fn apply(replay: &Replay, capture: &mut RawCapture, stop: &Stop) -> Result<()> {
     let keys = &replay.corrections;
+    doubts::check_scale(replay, capture, stop)?;
     if let Some(path) = &keys.response {
         response::linearise(replay, path, capture).map_err(|cause| cause.within("response"))?;
+    }
+    // A mosaic's gains belong to its single sites, which developing it mixes.
+    let is_mosaic = capture.mosaic.is_some();
+    if is_mosaic {
+        if keys.tap_delay.is_some() {
+            return Err(Error::unsupported("tap-delay does not apply to a mosaic; leave it out"));
+        }
+        destripe(replay, capture, stop)?;
     }
     mosaic::develop(capture);
     // Delays are matched by the changes from line to line, which stripes do not disturb. Stripes are
     // found far better once neighbouring pixels and colours show the same spot.
     place_lines(replay, capture, stop)?;
     check_length(replay, capture)?;
-    if keys.destripe {
-        let percent = gains::destripe(capture, stop).map_err(|cause| cause.within("destripe"))?;
-        capture.findings.stripes_percent = Some(percent);
+    doubts::check_shadows(replay, capture, stop)?;
+    if !is_mosaic {
+        destripe(replay, capture, stop)?;
     }
     capture.findings.shift_px = shift::place_colours(replay, capture, stop)?;
     if keys.auto_levels {
@@ -31,6 +40,14 @@ pub fn apply(replay: &Replay, capture: &mut RawCapture, stop: &Stop) -> Result<(
         capture.findings.level_gains = Some(gains);
     }
     capture.matrix = replay.colour.matrix.or(capture.matrix);
+    Ok(())
+}
+
+fn destripe(replay: &Replay, capture: &mut RawCapture, stop: &Stop) -> Result<()> {
+    if replay.corrections.destripe {
+        let percent = gains::destripe(capture, stop).map_err(|cause| cause.within("destripe"))?;
+        capture.findings.stripes_percent = Some(percent);
+    }
     Ok(())
 }
 

@@ -5,7 +5,7 @@ use std::ops::{ControlFlow, Range};
 
 use crate::error::Result;
 use crate::line::{Channel, LineFormat, RawLine};
-use crate::measure::rising;
+use crate::measure::{is_end_of_converter, rising};
 use crate::pipeline::Corrector;
 use crate::plan::{Axis, Plan, Window};
 use crate::replay::raw_capture::RawCapture;
@@ -13,6 +13,8 @@ use crate::stop::Stop;
 
 /// A sensor bends, and noise is clipped, from this share of the level that saturates.
 const NEARLY_CLIPPED: f32 = 0.96;
+/// No converter has fewer than 10 bits, unless its counts are scaled up.
+const LEAST_CONVERTER_END: u16 = 1023;
 
 /// Gives rows of capture pixels, one for each channel, with every plane's delay taken out.
 pub struct LightReader<'a> {
@@ -64,13 +66,14 @@ impl<'a> LightReader<'a> {
     }
 
     pub fn read(&self, mut visit: impl FnMut(&[Vec<f32>])) -> Result<()> {
-        self.read_changed(
-            |line| Cow::Borrowed(line),
-            |row| {
-                visit(row);
-                ControlFlow::Continue(())
-            },
-        )
+        self.read_until(|row| {
+            visit(row);
+            ControlFlow::Continue(())
+        })
+    }
+
+    pub fn read_until(&self, visit: impl FnMut(&[Vec<f32>]) -> ControlFlow<()>) -> Result<()> {
+        self.read_changed(|line| Cow::Borrowed(line), visit)
     }
 
     /// For each channel, the light from which each pixel may be clipped.
@@ -104,15 +107,18 @@ impl<'a> LightReader<'a> {
         Ok(levels)
     }
 
-    /// The highest count of the smallest converter that could have given all of the lines.
+    /// The count at which a converter of fewer than 16 bits has clipped the lines. If none has, it is
+    /// one that lies well above them, and still tells their scale.
     fn converter_end(&self) -> Result<u16> {
         let LineFormat { inverted, .. } = self.plan.format;
-        let mut bits = 0x3ff;
+        let mut highest = LEAST_CONVERTER_END;
         self.capture.stored.play(0, self.stop, &mut |line| {
-            bits = line.samples.iter().fold(bits, |bits, &sample| bits | rising(sample, inverted));
-            Ok(if bits > u16::MAX / 2 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+            highest = line.samples.iter().fold(highest, |most, &it| most.max(rising(it, inverted)));
+            let is_wide = highest > u16::MAX / 2;
+            Ok(if is_wide { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         })?;
-        Ok(u16::MAX >> bits.leading_zeros())
+        let is_clipped = is_end_of_converter(highest.into());
+        Ok(if is_clipped { highest } else { highest.saturating_mul(2) })
     }
 
     fn read_changed(

@@ -1,6 +1,7 @@
 //! What is done to a capture once it is open, whether it came from a picture or from a recording.
 
 mod apply;
+mod doubts;
 mod gains;
 mod light;
 mod placed_lines;

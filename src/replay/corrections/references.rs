@@ -36,6 +36,10 @@ pub fn open_capture(replay: &Replay, stop: &Stop) -> Result<RawCapture> {
         }
     };
     let [dark, white] = &others;
+    if capture.mosaic.is_some() && (dark.is_some() || white.is_some()) {
+        let message = "a mosaic's references must be pictures like it, and not recordings";
+        return Err(replay.blame(Error::unsupported(message)));
+    }
     let profile = |path: &Option<PathBuf>, finish: fn(Averager) -> Result<Profile>| {
         let Some(path) = path else { return Ok(None) };
         let profile = profile_for(&capture, &open(path)?, path, finish, stop);

@@ -27,7 +27,7 @@ pub fn linearise(replay: &Replay, path: &Path, capture: &mut RawCapture) -> Resu
         Origin::Recording(_) => 16,
     };
     let top_count = 2f64.powi(bits.min(16).into()) - 1.0;
-    let curve = ResponseCurve::new(read_pairs(path)?, top_count)
+    let curve = ResponseCurve::new(read_pairs(path, "light")?, top_count)
         .map_err(|cause| cause.within(path.display()))?;
     let RawCapture { format, references, .. } = capture;
     let has_black = references.dark.is_some() || format.planes[0].shielded.is_some();

@@ -73,7 +73,7 @@ fn measure(capture: &RawCapture, taps: usize, first: usize, stop: &Stop) -> Resu
     let mut delays = finder.finish()?;
     delays.rotate_right((first + light.pixels.start) % taps);
     let least = delays.iter().copied().fold(0.0, f64::min);
-    Ok(delays.iter().map(|delay| delay - least).collect())
+    Ok(delays.iter().map(|delay| (delay - least).abs()).collect())
 }
 
 /// Capture pixel n of a channel gets `delays[(first + n) % delays.len()]` after its earliest tap.

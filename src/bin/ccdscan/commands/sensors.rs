@@ -81,7 +81,7 @@ fn described(sensor: &Sensor) -> Result<serde_json::Value> {
         }))
     };
     let rows = sensor.rows.iter().map(
-        |row| json!({ "name": row.name, "channel": row.channel, "delay-lines": row.delay_lines }),
+        |row| json!({ "name": row.name, "channel": row.channel, "delay-lines": row.delay_lines, "stagger-lines": row.stagger_lines }),
     );
     Ok(json!({
         "name": sensor.name,
