@@ -56,7 +56,10 @@ impl Exposure {
             ThinLevel::among(densities, &pixels)
         };
         let mut base = thinnest(&is_bare)?;
-        if base.is_bare_light(densities, &is_bare) {
+        // Where the lamp shows at full scale, no much denser level can be the lamp too.
+        let shows_lamp = share_of(&densities.sample(|_| true), |it| is_clear[it]) > LEAST_SHARE;
+        let may_be_bare = !shows_lamp || base.mean < 3.0 * LEVEL_WIDTH;
+        if may_be_bare && base.is_bare_light(densities, &is_bare) {
             let is_light = mean.like(|it| is_clear[it] || mean[it] < base.mean + LEVEL_WIDTH);
             is_bare = is_light.grown(FRINGE);
             base = thinnest(&is_bare)?;

@@ -14,8 +14,8 @@ use crate::stop::Stop;
 /// Multiples of the least exposure that shows. The first finds the thinnest frames, and the others
 /// see past an uneven lamp, fog and stray light.
 const THRESHOLDS: [f32; 4] = [1.0, 3.0, 8.0, 20.0];
-/// A later reading must score this much more, since the likelier ones are tried first.
-const CLEARLY_BETTER: f32 = 0.3;
+/// What a reading loses for having its strips run the picture's short way, and for not being first.
+const HANDICAP: f32 = 0.3;
 /// Frames are cut this many pixels inside their blurred edges, so that no unexposed film shows.
 const INSET: f64 = 1.0;
 /// A strip of fewer pixels across cannot be judged.
@@ -35,7 +35,7 @@ pub struct Layout {
 /// The picture may be any of these `exposures`. No strip is narrower than `narrowest` pixels.
 pub fn find_frames(exposures: &[&Exposure], narrowest: usize, stop: &Stop) -> Result<Layout> {
     let mut best = Layout::default();
-    for exposure in exposures {
+    for (rank, exposure) in exposures.iter().enumerate() {
         for threshold in THRESHOLDS {
             let upright = exposure.regions(threshold * exposure.least);
             let is_wide = upright.width > upright.height;
@@ -46,8 +46,8 @@ pub fn find_frames(exposures: &[&Exposure], narrowest: usize, stop: &Stop) -> Re
                 if lies_across {
                     layout.frames.iter_mut().for_each(|frame| *frame = frame.transposed());
                 }
-                let is_better =
-                    best.frames.is_empty() || layout.score > best.score + CLEARLY_BETTER;
+                layout.score -= HANDICAP * (rank + usize::from(lies_across != is_wide)) as f32;
+                let is_better = best.frames.is_empty() || layout.score > best.score;
                 if is_better && !layout.frames.is_empty() {
                     best = layout;
                 }

@@ -26,12 +26,15 @@ impl Borders {
     pub fn of(regions: &Grid<Region>) -> Self {
         let (width, height) = (regions.width, regions.height);
         let middle = [width as f64 / 2.0, height as f64 / 2.0];
+        // The shadow of a holder has straight borders too, however the film lies in it.
+        let is_near_holder = regions.like(|it| regions[it] == Region::NoFilm).grown(2);
         let points = [1, width].map(|step| {
             let pairs = regions.values.iter().zip(&regions.values[step.min(width * height)..]);
             let is_border = |(&one, &other): (&Region, &Region)| {
                 one != other && one != Region::NoFilm && other != Region::NoFilm
             };
-            let borders = pairs.enumerate().filter(|&(_, pair)| is_border(pair));
+            let borders =
+                pairs.enumerate().filter(|&(at, pair)| is_border(pair) && !is_near_holder[at]);
             let places = borders.map(|(pixel, _)| regions.place(pixel));
             // The end of one row is no neighbour of the start of the next.
             let places: Vec<_> = places.filter(|&[x, _]| x + 1 < width).collect();

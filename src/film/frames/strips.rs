@@ -12,7 +12,7 @@ const FAINT_SIDE: f32 = 0.3;
 /// A column that passes through sprocket holes still has this much film.
 const LEAST_FILM: f32 = 0.15;
 /// Beside the widest run of columns, a narrower one is the lettering along the film's edge.
-const LETTERING: f32 = 0.1;
+const LETTERING: f32 = 0.15;
 /// Beside their joint width, two runs that lie nearer are one strip with a shadow down its length.
 const SHADOW: f32 = 0.09;
 /// Beside the widest strip, a narrower one is part of a neighbour or of the holder.
@@ -20,11 +20,15 @@ const NARROWEST: f32 = 0.4;
 
 /// From left to right, in a picture whose strips run straight down.
 pub fn strips(regions: &Grid<Region>) -> Vec<Range<usize>> {
-    let exposed = column_counts(regions, |region| region == Region::Exposed);
+    let mut exposed = column_counts(regions, |region| region == Region::Exposed);
+    let has_holes = sprocket_columns(regions, &exposed);
+    // The glow between the holes looks exposed.
+    exposed.iter_mut().zip(&has_holes).for_each(|(count, &holes)| *count *= u32::from(!holes));
     let mut runs = runs(&exposed, LEAST_EXPOSED);
     keep_wider_than(LETTERING, &mut runs);
     runs.dedup_by(|next, run| {
-        let is_shadow = ((next.start - run.end) as f32) < SHADOW * (next.end - run.start) as f32;
+        let is_shadow = ((next.start - run.end) as f32) < SHADOW * (next.end - run.start) as f32
+            && !has_holes[run.end..next.start].contains(&true);
         if is_shadow {
             run.end = next.end;
         }
@@ -46,6 +50,19 @@ pub fn centred_on_film(regions: &Grid<Region>, columns: &Range<usize>) -> Option
     let margin = before.min(after);
     (is_faint && before.abs_diff(after) > columns.len() / 80)
         .then(|| film.start + margin..film.end - margin)
+}
+
+/// A column through the holes leaves the film far more often than the most exposed column does.
+fn sprocket_columns(regions: &Grid<Region>, exposed: &[u32]) -> Vec<bool> {
+    let mut breaks = vec![0u32; regions.width];
+    for y in 1..regions.height {
+        for ((count, &above), &own) in breaks.iter_mut().zip(regions.row(y - 1)).zip(regions.row(y))
+        {
+            *count += u32::from(own == Region::NoFilm && above != Region::NoFilm);
+        }
+    }
+    let usual = exposed.iter().zip(&breaks).max().map_or(0, |(_, &breaks)| breaks);
+    breaks.into_iter().map(|breaks| breaks > 2 * usual + 3).collect()
 }
 
 fn column_counts(regions: &Grid<Region>, counts: impl Fn(Region) -> bool) -> Vec<u32> {

@@ -13,9 +13,9 @@ const UNCLIPPED_SHARE: f32 = 0.997;
 /// Film with nothing denser is all but blank, and stretching it further would show only grain.
 const LEAST_DENSITY: f32 = 0.3;
 /// Two balances that differ by this much still partly agree.
-const AGREEMENT: f32 = 0.04;
-/// In colour negatives, red has about a tenth less contrast than green, and blue a tenth more.
-const USUAL_BALANCE: Balance = [-0.1, 0.1];
+const AGREEMENT: f32 = 0.03;
+/// That of a usual colour negative, Kodak Gold 200. It only decides among balances that were seen.
+const USUAL_BALANCE: Balance = [-0.06, 0.08];
 /// A balance loses one vote for lying this far from the usual one.
 const UNUSUAL: f32 = 0.15;
 
@@ -75,8 +75,11 @@ impl Layers<'_> {
         let worth = |own: &Balance| support(own) - distance(own, &USUAL_BALANCE) / UNUSUAL;
         let best = votes.iter().max_by(|one, other| worth(one).total_cmp(&worth(other)));
         let best = best.unwrap_or(&USUAL_BALANCE);
-        let weighed =
-            |it: usize| votes.iter().map(|vote| agreement(best, vote) * vote[it]).sum::<f32>();
-        [0, 1].map(|it| weighed(it) / support(best))
+        // Few whites are quite neutral, so the usual balance counts too, as far as it agrees.
+        let weights =
+            votes.iter().chain([&USUAL_BALANCE]).map(|vote| (agreement(best, vote), vote));
+        let total: f32 = weights.clone().map(|(weight, _)| weight).sum();
+        [0, 1]
+            .map(|it| weights.clone().map(|(weight, vote)| weight * vote[it]).sum::<f32>() / total)
     }
 }

@@ -10,7 +10,7 @@ const MIXED: [usize; 6] = [SUNSET, FLOWER, LAWN, COAST, TULIPS, ROOM];
 
 /// A straight frame of a [`Strip::of`], without 1 mm on each side, and with its grain averaged.
 fn inner(picture: &Picture, [left, top]: [usize; 2]) -> Picture {
-    picture.crop(left + 10, top + 10, SCENE[0] - 20, SCENE[1] - 20).shrunk(2)
+    picture.crop(left + 10, top + 10, SCENE[0] - 20, SCENE[1] - 20).shrunk(4)
 }
 
 fn frame_of(whole: &Picture, number: usize) -> Picture {
@@ -21,14 +21,24 @@ fn scene(number: usize) -> Picture {
     inner(&scenes()[number], [0, 0])
 }
 
-/// The mean dE2000 after one rising curve for all colours, which gives each rank the scene's value.
+/// The mean dE2000 after one curve for all colours, fitted through the means of 64 ranks.
 fn colour_error(positive: &Picture, scene: &Picture) -> f64 {
-    let mut order: Vec<usize> = (0..positive.samples.len()).collect();
-    order.sort_by(|&a, &b| positive.samples[a].total_cmp(&positive.samples[b]));
-    let mut levels = scene.samples.clone();
-    levels.sort_by(f32::total_cmp);
-    let mut toned = levels.clone();
-    order.iter().zip(levels).for_each(|(&sample, level)| toned[sample] = level);
+    let encoded = scene.samples.iter().map(|&light| srgb_from_linear(light));
+    let mut points: Vec<[f32; 2]> =
+        positive.samples.iter().zip(encoded).map(|(&a, b)| [a, b]).collect();
+    points.sort_by(|one, other| one[0].total_cmp(&other[0]));
+    let mean = |some: &[[f32; 2]]| {
+        [0, 1].map(|it| some.iter().map(|point| point[it]).sum::<f32>() / some.len() as f32)
+    };
+    let knots: Vec<[f32; 2]> = points.chunks(points.len().div_ceil(64)).map(mean).collect();
+    let curve = |level: f32| {
+        let above = knots.partition_point(|knot| knot[0] < level).clamp(1, knots.len() - 1);
+        let ([from, low], [to, high]) = (knots[above - 1], knots[above]);
+        linear_from_srgb(
+            low + (high - low) * ((level - from) / (to - from).max(1e-9)).clamp(0.0, 1.0),
+        )
+    };
+    let toned = positive.map(curve).samples;
     let pairs = toned.as_chunks().0.iter().zip(scene.samples.as_chunks().0);
     let errors = pairs.map(|(&a, &b)| f64::from(empfindung::cie00::diff(lab(a), lab(b))));
     errors.sum::<f64>() / (scene.width * scene.height) as f64
@@ -139,13 +149,13 @@ fn the_reported_values_are_the_films_and_develop_part_of_the_roll_alike() {
 fn with_no_base_in_view_it_is_estimated_and_a_warning_says_so() {
     let folder = Strip::of(&[FLOWER]).scanned();
     // Another scanner's white is unknown, and differs from colour to colour.
-    let raw = frame_of(&Picture::load(folder.path("raw.ppm")), 0);
+    let raw = Picture::load(folder.path("raw.ppm")).crop(95, 60, SCENE[0] - 20, SCENE[1] - 20);
     let gains = [0.6, 1.9, 3.1];
     Picture::from_fn(raw.width, raw.height, 3, |x, y, c| raw.at(x, y, c) * gains[c])
         .save(folder.path("inner.ppm"));
     let run = folder.tool("process inner.ppm --make-positive -o positive.pnm");
     assert!(run.succeeded().stderr.contains("estimated from the thinnest tones"), "{}", run.stderr);
-    let positive = Picture::load(folder.path("positive.pnm")).map(linear_from_srgb);
+    let positive = Picture::load(folder.path("positive.pnm")).shrunk(4);
     let error = colour_error(&positive, &scene(FLOWER));
     assert!(error < 6.0, "{error}");
 }
