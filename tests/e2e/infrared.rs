@@ -5,7 +5,7 @@ use std::time::Duration;
 use sane_ccdscan::Result;
 use sane_ccdscan::internals::line::{Channel, RawLine};
 use sane_ccdscan::internals::plan::{LineSink, LineSource, Prepared, Settings, Window};
-use sane_ccdscan::internals::replay::{Player, Replay};
+use sane_ccdscan::internals::replay::{Origin, Player, Replay};
 use sane_ccdscan::internals::{Corrector, Stop};
 
 use crate::support::*;
@@ -86,6 +86,18 @@ fn infrared_comes_in_the_same_pass_as_the_colours() {
     assert_both_lights("tcd1705d", 600, "", "--exposures 2");
 }
 
+/// This sensor's photosites are too tall to give the original back, so it is its own yardstick.
+#[test]
+#[ignore = "three whole scans"]
+fn a_shutter_gives_the_same_pictures_in_one_pass_as_one_at_a_time() {
+    let trial = trial("tcd1304", "motion.settle-ms = 5\nsimulation.noise = false", 400);
+    record(&trial, 400, "--remove-dust --exposures 2").succeeded();
+    let colours = recorded(&trial, &Channel::COLOURS).max_difference(&trial.scan(400, ""));
+    trial.configure(&format!("defaults.source = '{ALONE}'"));
+    let infrared = recorded(&trial, &[Channel::Infrared]).max_difference(&trial.scan(400, ""));
+    assert!(colours < 0.005 && infrared < 0.005, "{colours} {infrared}");
+}
+
 #[test]
 #[ignore = "a matrix of whole scans"]
 fn infrared_goes_with_binning_passes_exposures_and_every_motion() {
@@ -98,7 +110,7 @@ fn infrared_goes_with_binning_passes_exposures_and_every_motion() {
         ("tcd2916bfg", 1200, "", "--mode Gray --sensor-mode bw-1200 --exposures 2"),
         ("tcd2569bfg", 600, worn, "--samples 2"),
         ("tcd2569bfg", 600, "lamp.outputs = [0, 1, 2]\nlamp.dimmable = false", ""),
-        ("tcd1304", 400, "motion.settle-ms = 5", "--exposures 2"),
+        ("tcd1705d", 600, "motion.settle-ms = 5", "--exposures 2"),
         ("tcd1705d", 600, encoder, ""),
         ("tcd2569bfg", 600, belt, ""),
     ] {
@@ -151,6 +163,19 @@ fn a_recording_gives_the_scans_picture_and_is_of_version_2_only_if_it_must_be() 
         trial.folder.tool("process scan.ccdrec -o again.pnm").succeeded();
         assert_eq!(Picture::load(trial.folder.path("again.pnm")).max_difference(&scan), 0.0);
     }
+}
+
+#[test]
+fn a_recording_keeps_the_film_options() {
+    let trial = trial("tcd2569bfg", "", 300);
+    let options = "--make-positive --film-base 0.9,0.8,0.7 --film-highlights 1,1.5,2 --remove-dust";
+    record(&trial, 300, &format!("{options} --find-frames --exposure-stops=-0.5")).succeeded();
+    let replay = Replay { raw: trial.folder.path("scan.ccdrec"), ..Replay::default() };
+    let player = Player::open(&replay, &Stop::default()).unwrap();
+    let Origin::Recording(kept) = player.origin() else { panic!("it is no recording") };
+    assert!(kept.make_positive && kept.remove_dust && kept.find_frames);
+    assert_eq!((kept.film_base, kept.exposure_stops), (Some([0.9, 0.8, 0.7]), -0.5));
+    assert_eq!(kept.film_highlights, Some([1.0, 1.5, 2.0]));
 }
 
 #[test]

@@ -111,7 +111,7 @@ fn edges_stay_single_with_binning_passes_and_every_motion() {
         ("tcd2916bfg", 1200, "", "--exposures 3 --mode Gray --sensor-mode bw-1200"),
         ("tcd2569bfg", 600, "", "--exposures 2 --samples 3"),
         ("tcd2569bfg", 600, "motion.settle-ms = 5", "--exposures 2"),
-        ("tcd1304", 400, "motion.settle-ms = 5", "--exposures 2"),
+        ("tcd1705d", 600, "motion.settle-ms = 5", "--exposures 2"),
         ("tcd2569bfg", 600, encoder, "--exposures 2"),
         ("tcd1705d", 600, encoder, "--exposures 2"),
         ("tcd2569bfg", 600, belt, "--exposures 2"),
