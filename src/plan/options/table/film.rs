@@ -67,7 +67,8 @@ pub const OPTIONS: &[Spec] = &[
         name: "find-frames",
         title: "Find frames",
         description: "Give each frame of a strip of film as a picture of its own.",
-        stage: Stage::Window,
+        // A recording must give the pictures that its scan would have.
+        stage: Stage::Look,
         kind: Kind::Switch {
             get: |state| state.chosen.find_frames,
             set: |state, is_on| state.chosen.find_frames = is_on,
