@@ -105,7 +105,7 @@ fn edges_stay_single_while_the_carriage_moves() {
 #[ignore = "a matrix of whole scans"]
 fn edges_stay_single_with_binning_passes_and_every_motion() {
     let encoder = "motion.kind = 'encoder'\nmotion.counts-per-mm = 400";
-    let belt = "motion.kind = 'free-running'\nmotion.speed-mm-s = 0.15";
+    let belt = "motion.kind = 'free-running'\nmotion.speed-mm-s = 0.08";
     for (sensor, dpi, keys, options) in [
         ("tcd2915bfg", 300, "", "--exposures 3"),
         ("tcd2916bfg", 1200, "", "--exposures 3 --mode Gray --sensor-mode bw-1200"),
