@@ -179,6 +179,22 @@ fn a_recording_keeps_the_film_options() {
 }
 
 #[test]
+fn a_recorded_negative_develops_to_the_scans_own_clean_positive() {
+    let film = "simulation.film = { specks-per-cm2 = 40, corner-mm = [-4, 0], frames = [{}] }";
+    let folder = Folder::new(&format!(
+        "[rig.trial]\nboard = 'simulated'\nsensor = 'tcd2569bfg'\n{RIG}{film}\n"
+    ));
+    let options = "--resolution 300 --depth 16 --film-type Negative --make-positive=yes";
+    let scan = |more: &str| folder.scanimage("trial", &format!("{options} {more}")).picture();
+    let clean = scan("--remove-dust=yes");
+    folder.tool(&format!("record trial {options} --remove-dust -o a.ccdrec")).succeeded();
+    folder.tool("process a.ccdrec -o a.pnm").succeeded();
+    assert_eq!(Picture::load(folder.path("a.pnm")).max_difference(&clean), 0.0);
+    folder.tool("process a.ccdrec --remove-dust=no -o a.pnm").succeeded();
+    assert!(Picture::load(folder.path("a.pnm")).max_difference(&clean) > 0.02);
+}
+
+#[test]
 fn a_rig_that_cannot_take_infrared_says_why() {
     let simulated = "board = 'simulated'\nsensor = 'tcd2569bfg'\n";
     let film = "source = 'Transparency Adapter'\n";
