@@ -82,12 +82,13 @@ fn an_overexposed_sunset_does_not_tint_the_strip() {
 
 #[test]
 fn the_matrix_undoes_the_filters_overlap_before_the_negative_is_inverted() {
-    let scenes = [FLOWER, TULIPS];
+    let scenes = [ROOM, TULIPS];
     let keys = format!("simulation.defects = ['channel-mixing']\ncolour.matrix = {UNMIXING}");
     let folder = Strip { keys, ..Strip::of(&scenes) }.rig();
     for film_type in ["Positive", "Negative"] {
         let options = format!("--film-type {film_type} --make-positive=yes --depth 16");
-        assert_true_colours(film_type, &folder.scan("strip", &options), &scenes);
+        // Balancing on the base can saturate a mixed colour, which draws a warning.
+        assert_true_colours(film_type, &folder.scanimage("strip", &options).picture(), &scenes);
     }
 }
 
