@@ -4,6 +4,7 @@
 
 mod capture;
 mod clock;
+mod film;
 mod kernels;
 mod link;
 mod memory;
@@ -33,6 +34,7 @@ const MEASURES: &[(&str, Measure)] = &[
     ("release", release::frames),
     ("png", png::against_opencv),
     ("recovery", recovery::against_the_link),
+    ("film", film::against_opencv),
     ("memory", memory::peak),
     ("pace", simulated::pace),
     ("simulator", simulated::against_life),
