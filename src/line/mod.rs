@@ -26,7 +26,7 @@ pub use references::{PlaneProfile, Profile, References};
 pub use response::ResponseCurve;
 pub use row_delay::RowDelay;
 pub use row_spacing::RowSpacing;
-pub use units::{Dpi, Millimetres, Positive, Reflectance};
+pub use units::{Dpi, Millimetres, Positive, Reflectance, linear_from_srgb};
 
 /// The most raw pixels in a line.
 pub const MAX_LINE_PIXELS: usize = 131_072;

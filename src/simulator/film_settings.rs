@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use super::settings::{UpTo, Within};
+use super::bounded::{UpTo, Within};
 
 /// `docs/simulator.md` explains each key.
 #[derive(Clone, Debug, PartialEq, Deserialize)]

@@ -5,6 +5,7 @@
 //! program through the sensor's pins, and what each photosite sees from `scene`.
 
 mod board;
+mod bounded;
 mod clock;
 mod film_settings;
 mod link;

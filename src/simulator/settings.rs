@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+use super::bounded::{UpTo, Within};
 use super::film_settings::FilmSettings;
 use super::mounting::{Mounting, Stagger};
 use crate::line::{Dpi, Positive};
@@ -106,40 +107,6 @@ impl Simulation {
         settings.extend(self.film.iter().map(|film| format!("{film:?}")));
         settings.extend((self.blooming.0 > 0.0).then(|| format!("{:?}", self.blooming)));
         format!("simulated-{:08x}", crc32fast::hash(settings.as_bytes()))
-    }
-}
-
-/// A number that is no further than `LIMIT` from zero.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
-#[serde(try_from = "f64")]
-pub struct Within<const LIMIT: u8>(pub f64);
-
-impl<const LIMIT: u8> TryFrom<f64> for Within<LIMIT> {
-    type Error = String;
-
-    fn try_from(value: f64) -> Result<Self, String> {
-        if value.abs() <= LIMIT.into() {
-            Ok(Self(value))
-        } else {
-            Err(format!("{value} is not a number from -{LIMIT} to {LIMIT}"))
-        }
-    }
-}
-
-/// A number from zero to `LIMIT`.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
-#[serde(try_from = "f64")]
-pub struct UpTo<const LIMIT: u8>(pub f64);
-
-impl<const LIMIT: u8> TryFrom<f64> for UpTo<LIMIT> {
-    type Error = String;
-
-    fn try_from(value: f64) -> Result<Self, String> {
-        if (0.0..=LIMIT.into()).contains(&value) {
-            Ok(Self(value))
-        } else {
-            Err(format!("{value} is not a number from 0 to {LIMIT}"))
-        }
     }
 }
 

@@ -6,6 +6,7 @@
 mod arrangement;
 mod files;
 mod folder;
+mod open;
 mod reader;
 mod scale;
 

@@ -6,15 +6,13 @@ use super::arrangement::RowSequence;
 use super::files::CaptureFiles;
 use crate::error::{Error, Result};
 use crate::files::picture::PictureReader;
-use crate::line::{Channel, FULL_SCALE, Run};
+use crate::line::{Channel, FULL_SCALE, Run, linear_from_srgb};
 use crate::stop::Stop;
 
-/// The light of each 16-bit sRGB code, by IEC 61966-2-1.
+/// The light of each 16-bit sRGB code.
 static LINEAR_FROM_SRGB: LazyLock<Vec<u16>> = LazyLock::new(|| {
-    let light =
-        |code: f32| if code <= 0.04045 { code / 12.92 } else { ((code + 0.055) / 1.055).powf(2.4) };
     (0..=u16::MAX)
-        .map(|code| (light(f32::from(code) / FULL_SCALE) * FULL_SCALE).round() as u16)
+        .map(|code| (linear_from_srgb(f32::from(code) / FULL_SCALE) * FULL_SCALE).round() as u16)
         .collect()
 });
 

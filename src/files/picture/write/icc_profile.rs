@@ -2,6 +2,7 @@
 //! manages colour reads. ICC.1:2001-04, sections 6.1, 6.3 and 6.5.
 
 use super::tags::ToneCurve;
+use crate::line::linear_from_srgb;
 
 const HEADER_BYTES: usize = 128;
 /// With straight lines between this many points, sRGB's curve is right to a 16-bit count.
@@ -75,17 +76,13 @@ fn curve(tone: ToneCurve) -> Vec<u8> {
         // One point is an exponent, with 8 bits after the point.
         ToneCurve::Linear => vec![0x100],
         ToneCurve::Srgb => (0..CURVE_POINTS)
-            .map(|point| srgb_to_linear(f64::from(point) / f64::from(CURVE_POINTS - 1)))
+            .map(|point| linear_from_srgb(point as f32 / (CURVE_POINTS - 1) as f32))
             .map(|light| (light * 65535.0).round() as u16)
             .collect(),
     };
     let mut body = words(&[points.len() as u32]);
     body.extend(points.iter().flat_map(|point| point.to_be_bytes()));
     element(b"curv", &body)
-}
-
-fn srgb_to_linear(code: f64) -> f64 {
-    if code <= 0.04045 { code / 12.92 } else { ((code + 0.055) / 1.055).powf(2.4) }
 }
 
 fn description(text: &str) -> Vec<u8> {
