@@ -5,7 +5,7 @@
 %global debug_package %{nil}
 
 Name:           sane-ccdscan
-Version:        0.1.0
+Version:        0.2.0
 Release:        1%{?dist}
 Summary:        SANE backend for scanners built around a bare CCD
 License:        MIT OR Apache-2.0

@@ -20,6 +20,7 @@
     <binary>ccdscan</binary>
   </provides>
   <releases>
+    <release version="0.2.0" date="2026-12-25"/>
     <release version="0.1.0" date="2026-12-24"/>
   </releases>
 </component>
