@@ -20,7 +20,7 @@ pub use capture::{CaptureFiles, CaptureReader, KnownLevels, files_of};
 pub use colour_profile::{profile_matrix, read_profile_matrix};
 pub use names::suggest;
 pub use pairs::read_pairs;
-pub use picture::{PictureReader, PictureShape, PictureWriter, Resolution};
+pub use picture::{JPEG_REFUSAL, PictureReader, PictureShape, PictureWriter, Resolution};
 pub use picture::{PictureTags, Rotation, TiffCompression, ToneCurve, UtcDate, WriteOptions};
 pub use reading_keys::{ColourArrangement, ColourOrder, InputEncoding, InputRange, ReadingKeys};
 pub use sample_type::{NumberKind, SampleType};

@@ -22,7 +22,9 @@ pub fn check_film_options(capabilities: &Capabilities, settings: &Settings) -> R
     if settings.remove_dust && !capabilities.bed(settings.source).has_infrared {
         let remedy = match capabilities.controls {
             Some(_) => "choose a film source whose rig gives film.infrared-output",
-            None => "give a capture that holds one, or name its file with infrared",
+            None => {
+                "give a capture that holds one, name its file with infrared, or give order rgbi if it is stored as alpha"
+            }
         };
         return Err(Error::invalid(format!(
             "remove-dust needs an infrared plane, and this scan has none; {remedy}"

@@ -5,6 +5,9 @@ use std::process::Stdio;
 
 use crate::support::{Folder, Picture, Run};
 
+/// Each release's options come after those before, which so keep their numbers.
+const OPTIONS: [&str; 2] =
+    [include_str!("fixtures/options.txt"), include_str!("fixtures/options-0.2.txt")];
 const RAMP: &str = "[rig.ramp]\nboard = 'replay'\nraw = 'ramp.pgm'\noptical-dpi = 300\n";
 
 /// A grey capture whose level is its column, of 256.
@@ -22,13 +25,13 @@ fn the_options_are_as_released() {
     let listing = folder.scanimage("both", "--all-options").text();
     let is_description = |line: &&str| line.starts_with("        ") || line.trim().is_empty();
     let options: Vec<&str> = listing.lines().filter(|line| !is_description(line)).collect();
-    assert_eq!(options, include_str!("fixtures/options.txt").lines().collect::<Vec<_>>());
+    assert_eq!(options, OPTIONS.into_iter().flat_map(str::lines).collect::<Vec<_>>());
 }
 
 #[test]
 fn the_manual_and_the_man_page_name_every_option() {
     let pages = [include_str!("../../docs/options.md"), include_str!("../../docs/sane-ccdscan.5")];
-    let lines = include_str!("fixtures/options.txt").lines();
+    let lines = OPTIONS.into_iter().flat_map(str::lines);
     for option in lines.filter_map(|line| line.trim().strip_prefix("--")) {
         let name = option.split([' ', '[']).next().unwrap();
         assert!(pages.iter().all(|page| page.replace("\\-", "-").contains(name)), "{name}");

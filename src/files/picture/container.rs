@@ -12,6 +12,9 @@ use super::{png, pnm, tiff};
 use crate::files::reading_keys::ReadingKeys;
 use crate::stop::Stop;
 
+pub const JPEG_REFUSAL: &str = "it is a JPEG picture, which is not read; save it as PNG or TIFF, \
+    and give --input-encoding sRGB";
+
 const TEXT_EXTENSIONS: [&str; 3] = ["csv", "tsv", "txt"];
 
 /// A file's format, with whatever about it takes long to find out.
@@ -67,6 +70,9 @@ impl Container {
         }
         match keys.width {
             Some(width) => Ok(Self::Bare(array::bare(file, width, keys)?.into())),
+            None if ["jpg", "jpeg"].iter().any(|jpeg| extension.eq_ignore_ascii_case(jpeg)) => {
+                Err(invalid(JPEG_REFUSAL))
+            }
             None if is_text => Err(invalid(
                 "this is not a TIFF, PNG or PNM picture but text, and no line of it holds only \
                  numbers; remove any columns of words, or ask `ccdscan inspect` what it is",

@@ -20,6 +20,7 @@ mod tests;
 mod tiff;
 mod write;
 
+pub use container::JPEG_REFUSAL;
 pub(super) use file::{FilePart, PictureFile};
 pub use icc::is_straight;
 pub use metadata::Resolution;

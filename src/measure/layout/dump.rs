@@ -7,7 +7,7 @@ use super::grid::{SampleGrid, SampleLines, mean};
 use super::period::{self, LONGEST_LINE_BYTES, SHORTEST_LINE_BYTES, WINDOW_BYTES};
 use super::{line_start, markers, sample_type};
 use crate::error::{Error, Result};
-use crate::files::{NumberKind, SampleType};
+use crate::files::{JPEG_REFUSAL, NumberKind, SampleType};
 
 /// A longer header is not looked for.
 const HEAD_BYTES: usize = 1 << 20;
@@ -56,7 +56,8 @@ impl DumpLayout {
         let line_bytes =
             period::line_bytes(&window).filter(|_| compression.is_none_or(|it| it.0.len() < 4));
         let line_bytes = line_bytes.ok_or_else(|| no_lines(&window, compression.map(|it| it.1)))?;
-        let length = line_bytes.value;
+        let length = whole_line(&window, line_bytes.value);
+        let line_bytes = line_bytes.certainty.about(length);
         let head = file.read(0, HEAD_BYTES + 2 * length)?;
 
         // From here on, rows begin with whatever is most like a marker.
@@ -143,6 +144,16 @@ impl DumpLayout {
     }
 }
 
+/// Three colours side by side repeat like three lines. Markers that come only once in three such
+/// periods show that these are one line.
+fn whole_line(window: &[u8], period: usize) -> usize {
+    // The high byte of a dark pixel is steady too, but stands alone.
+    let has_marker =
+        |length| markers::steadiest_run(&rows(window, 0, length)).is_some_and(|run| run.len() > 2);
+    let is_third = window.len() > 64 * period && !has_marker(period) && has_marker(3 * period);
+    if is_third { 3 * period } else { period }
+}
+
 /// The column at which a line starts, its header and trailer, and whether one of `ends` says so.
 fn between_markers(
     samples: Range<usize>,
@@ -185,6 +196,7 @@ fn no_lines(window: &[u8], compression: Option<&str>) -> Error {
     window.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
     let is_even = counts.iter().all(|&count| count > window.len() / 512);
     Error::invalid(match compression {
+        Some("JPEG") => JPEG_REFUSAL.into(),
         Some(name) => format!("it is compressed with {name}; unpack it, and inspect the result"),
         None if counts.contains(&window.len()) => "its bytes are all the same".into(),
         None if is_even => "its bytes look random, like those of a compressed file".into(),

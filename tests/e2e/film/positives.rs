@@ -148,7 +148,8 @@ fn the_reported_values_are_the_films_and_develop_part_of_the_roll_alike() {
 
 #[test]
 fn with_no_base_in_view_it_is_estimated_and_a_warning_says_so() {
-    let folder = Strip::of(&[FLOWER]).scanned();
+    // The estimate needs a deep shadow, which the flower lacks in red.
+    let folder = Strip::of(&[ROOM]).scanned();
     // Another scanner's white is unknown, and differs from colour to colour.
     let raw = Picture::load(folder.path("raw.ppm")).crop(95, 60, SCENE[0] - 20, SCENE[1] - 20);
     let gains = [0.6, 1.9, 3.1];
@@ -157,7 +158,7 @@ fn with_no_base_in_view_it_is_estimated_and_a_warning_says_so() {
     let run = folder.tool("process inner.ppm --make-positive -o positive.pnm");
     assert!(run.succeeded().stderr.contains("estimated from the thinnest tones"), "{}", run.stderr);
     let positive = Picture::load(folder.path("positive.pnm")).shrunk(4);
-    let error = colour_error(&positive, &scene(FLOWER));
+    let error = colour_error(&positive, &scene(ROOM));
     assert!(error < 6.0, "{error}");
 }
 

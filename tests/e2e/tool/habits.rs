@@ -6,10 +6,11 @@ use crate::support::{Folder, Run, library, tool};
 
 const COMMON: &str = "config json quiet verbose help";
 const PICTURE: &str = "mode depth resolution tl-x tl-y br-x br-y encoding brightness contrast \
-    threshold custom-gamma gamma-table red-gamma-table green-gamma-table blue-gamma-table digital-gain";
+    threshold custom-gamma gamma-table red-gamma-table green-gamma-table blue-gamma-table digital-gain \
+    make-positive film-base film-highlights remove-dust find-frames";
 const CAPTURE: &str = "source film-type preview endless scan-exposure-time scan-exposure-time-r \
     scan-exposure-time-g scan-exposure-time-b analog-gain-r analog-gain-g analog-gain-b samples \
-    binning sensor-mode";
+    binning sensor-mode exposures exposure-stops";
 
 /// Scripts rely on these. Add to them, but never take one away.
 const FLAGS: [(&str, &[&str]); 10] = [
@@ -19,7 +20,7 @@ const FLAGS: [(&str, &[&str]); 10] = [
         "init",
         &[
             "print board serial profile port address gcode-port axis sensor optical-dpi length-mm width-mm origin-mm white-strip-mm \
-           steps-per-mm home-switch counts-per-mm speed-mm-s lamp raw dark white",
+           steps-per-mm home-switch counts-per-mm speed-mm-s lamp film infrared-output raw dark white",
         ],
     ),
     ("inspect", &[]),
@@ -33,6 +34,9 @@ const FLAGS: [(&str, &[&str]); 10] = [
         &[
             "output dark white bits white-reflectance row-delay sensor optical-dpi lines-per-inch mirror \
              active shielded white-patch taps inverted matrix shift-px scale uncorrected",
+            "width sample-type skip-bytes line-header-bytes line-trailer-bytes array colours order \
+             mosaic infrared input-encoding input-range salvage",
+            "destripe auto-levels tap-delay response recover-speed row-spacing profile",
             "rotate compression quality",
             PICTURE,
         ],

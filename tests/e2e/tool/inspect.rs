@@ -152,6 +152,7 @@ fn headers_markers_and_inverted_counts_are_found() {
     Dump { skip_bytes: 16, is_inverted: true, ..PLAIN }.assert_found();
     Dump { skip_bytes: 4000, line_header_bytes: 6, ..PLAIN }.assert_found();
     Dump { line_header_bytes: 3, sample_type: "u16be", bits: 10, ..PLAIN }.assert_found();
+    Dump { line_header_bytes: 6, colours: "side-by-side", ..PLAIN }.assert_found();
 }
 
 #[test]
@@ -198,12 +199,14 @@ fn what_shows_no_lines_is_refused_with_the_reason() {
     folder.write("line", &Dump { width: 3694, ..PLAIN }.bytes()[..2 * 3694]);
     folder.write("dump", PLAIN.bytes());
     folder.write("ragged.csv", "1,2,3\n4,5,6\n7,8\n1,2,3\n");
+    folder.write("camera.jpg", b"\xff\xd8\xff\xe0 and so on");
     folder.run("gzip", "dump").succeeded();
     for (name, reason) in [
         ("random", "look random"),
         ("zeros", "all the same"),
         ("line", "only one line"),
         ("dump.gz", "compressed with gzip"),
+        ("camera.jpg", "save it as PNG or TIFF"),
         ("ragged.csv", "the table is ragged"),
     ] {
         assert_refused(&folder.tool(&format!("inspect {name}")), 3, reason);

@@ -8,7 +8,7 @@ use sane_ccdscan::internals::files::{CaptureFiles, ColourArrangement, ReadingKey
 use sane_ccdscan::internals::layout::{
     ColourLayout, DumpBytes, DumpLayout, DumpLines, LineFindings, SampleLines,
 };
-use sane_ccdscan::internals::line::Mosaic;
+use sane_ccdscan::internals::line::{Channel, Mosaic};
 use sane_ccdscan::internals::replay::is_recording;
 use sane_ccdscan::{Error, Result};
 
@@ -121,6 +121,9 @@ fn described(capture: &CaptureFiles, mut report: Report, stop: &Stop) -> Result<
     report.state("lines", found.colours.value.size(lines.width(), shape.height).1);
     if lines.lines() < shape.height {
         report.note(format!("Only the first {} lines were read.", lines.lines()));
+    }
+    if capture.channels().contains(&Channel::Infrared) {
+        report.note("It has an infrared plane, by which --remove-dust cleans film.");
     }
     report.add_colours(found.colours, stated.is_some());
     let holds_counts = capture.holds_counts();

@@ -125,6 +125,15 @@ impl Report {
         self.add("active", active.certainty.about(json!(active.value)), has_margins);
         self.add("shielded", shielded.certainty.about(json!(shielded.value)), has_margins);
         self.add("taps", taps, taps.value > 1);
+        if taps.value > 1 {
+            self.note("If edges come out combed, the rows are staggered: add --tap-delay auto.");
+        }
+        if is_inverted.value {
+            self.note(
+                "A scan of film with bare light beside it looks like an inverted sensor's. For \
+                 film, leave out --inverted, --active and --shielded, and give --make-positive.",
+            );
+        }
         if !has_margins {
             self.note(
                 "No dark pixels stand out at either end of the line, so black and the polarity are \

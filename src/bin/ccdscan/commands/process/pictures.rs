@@ -53,6 +53,14 @@ impl Pictures<'_> {
             report_place(area, &mut frame);
             frames.push(frame);
         }
+        let next = frame_path(pattern, paths.len() + 1)?;
+        if next.exists() {
+            log::warn!(
+                "{} is left from an earlier strip, whose first frames have been replaced; give \
+                 each strip a name of its own, such as strip2-%d",
+                next.display()
+            );
+        }
         let noun = if frames.len() == 1 { "frame" } else { "frames" };
         remark(self.common, format_args!("Wrote {} {noun} to {}", frames.len(), pattern.display()));
         Ok(json!({ "frames": frames }))
