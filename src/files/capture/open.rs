@@ -47,7 +47,29 @@ pub fn open_alike(
     if files.is_empty() {
         return Err(Error::invalid("no file is named"));
     }
+    if keys.mosaic.is_none() {
+        check_mosaics(&files)?;
+    }
     Ok(files)
+}
+
+/// Refuses a file whose own mosaic does not continue the first file's, by which all are developed.
+fn check_mosaics(files: &[PictureFile]) -> Result<()> {
+    let colours = |file: &PictureFile, row: usize| {
+        file.metadata().mosaic.map(|mosaic| [mosaic.channel(0, row), mosaic.channel(1, row)])
+    };
+    let mut rows = 0;
+    for file in files {
+        if colours(file, 0) != colours(&files[0], rows) {
+            return Err(Error::invalid(format!(
+                "{}: its mosaic does not continue that of the {rows} lines before it, so its \
+                 colours would be wrong; process it alone",
+                file.path.display()
+            )));
+        }
+        rows += file.picture().shape.height;
+    }
+    Ok(())
 }
 
 fn listed(paths: &[PathBuf], apart: &[&Path], warnings: &mut Vec<String>) -> Result<Vec<PathBuf>> {
