@@ -7,20 +7,31 @@ use sane_ccdscan::internals::files::files_of;
 use sane_ccdscan::internals::replay::Replay;
 use sane_ccdscan::{Error, Result};
 
-/// Refuses an output that is one of a replay's files, under whatever name.
+/// Refuses an output that is one of a replay's files, under whatever name, or that would be one the
+/// next time that their folder is read.
 pub fn refuse_overwriting(output: &Path, replay: &Replay) -> Result<()> {
     let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
-    let Some(target) = identity(output) else { return Ok(()) };
+    let (target, folder) = (identity(output), identity(&output.with_file_name(".")));
     let others =
         [&replay.dark, &replay.white, &replay.reading.infrared, &replay.corrections.response];
-    let named = replay.raw_paths().into_iter().chain(others.into_iter().flatten().cloned());
-    let mut inputs = named.filter_map(|path| files_of(&path, &[]).ok()).flat_map(|it| it.files);
-    match inputs.find(|input| identity(input) == Some(target)) {
-        Some(input) => Err(Error::invalid(format!(
-            "{}: this would overwrite the input {}; choose another output",
-            output.display(),
-            input.display()
-        ))),
-        None => Ok(()),
+    for path in replay.raw_paths().into_iter().chain(others.into_iter().flatten().cloned()) {
+        let inputs = files_of(&path, &[]).map(|found| found.files).unwrap_or_default();
+        if let Some(input) = inputs.iter().find(|it| target.is_some() && identity(it) == target) {
+            return Err(Error::invalid(format!(
+                "{}: this would overwrite the input {}; choose another output",
+                output.display(),
+                input.display()
+            )));
+        }
+        let is_named_alike = inputs.iter().any(|input| input.extension() == output.extension());
+        if is_named_alike && path.is_dir() && identity(&path) == folder {
+            return Err(Error::invalid(format!(
+                "{}: the next run would take this for part of the capture in {}; choose an output \
+                 outside that folder",
+                output.display(),
+                path.display()
+            )));
+        }
     }
+    Ok(())
 }
