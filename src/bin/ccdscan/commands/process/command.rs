@@ -221,6 +221,12 @@ impl Process {
             Origin::Recording(settings) => options.adopt_look(settings),
             Origin::Picture { bits, .. } => options.set_text("depth", &bits.to_string())?,
         }
+        if self.uncorrected {
+            // A recording may bring these, and they would hide what the sensor gave.
+            for name in ["make-positive", "remove-dust", "find-frames"] {
+                options.set_text(name, "no")?;
+            }
+        }
         let Origin::Picture { has_dpi: false, tagged, .. } = *origin else {
             self.scan.apply(options)?;
             let dpi = options.capabilities().true_dpi(options.settings().resolution);
