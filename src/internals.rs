@@ -19,7 +19,8 @@ pub mod files {
     pub use crate::files::{
         AtomicFile, CaptureFiles, CaptureReader, ColourArrangement, ColourOrder, InputEncoding,
         InputRange, NumberKind, PictureShape, PictureWriter, ReadingKeys, Resolution, SampleType,
-        file_error, files_of, open_file, profile_matrix, read_profile_matrix, read_text,
+        file_error, files_of, large_file_folder, open_file, profile_matrix, read_profile_matrix,
+        read_text,
     };
     pub use crate::files::{
         PictureTags, Rotation, TiffCompression, ToneCurve, UtcDate, WriteOptions,

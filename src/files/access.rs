@@ -9,6 +9,18 @@ use tempfile::TempPath;
 
 use crate::error::{Error, ErrorKind, Result};
 
+/// Where a temporary file goes that may be larger than memory: `TMPDIR`, or else `/var/tmp`, since
+/// many systems keep `/tmp` in memory.
+pub fn large_file_folder() -> PathBuf {
+    const ON_DISK: &str = "/var/tmp";
+    let is_chosen = std::env::var_os("TMPDIR").is_some_and(|folder| !folder.is_empty());
+    if is_chosen || rustix::fs::access(ON_DISK, rustix::fs::Access::WRITE_OK).is_err() {
+        std::env::temp_dir()
+    } else {
+        ON_DISK.into()
+    }
+}
+
 /// The error for a failed operation on `path`.
 pub fn file_error(path: &Path, cause: &io::Error) -> Error {
     use io::ErrorKind::*;

@@ -10,10 +10,8 @@ use rustix::fs::{FallocateFlags, fallocate};
 use rustix::io::Errno;
 
 use crate::error::{Error, Result};
+use crate::files::large_file_folder;
 use crate::line::Channel;
-
-/// Many systems keep `/tmp` in memory, and this folder on a disk.
-const DISK_FOLDER: &str = "/var/tmp";
 
 /// One plane of signed linear light for each channel, with 1 at full scale.
 ///
@@ -30,13 +28,7 @@ impl PlaneStore {
     /// Makes the file in `TMPDIR`, or else on a disk. It takes all its room at once, so that a full
     /// disk is found before the scan and not at its end.
     pub fn create(width: usize, height: usize, channels: &[Channel]) -> Result<Self> {
-        let is_chosen = std::env::var_os("TMPDIR").is_some_and(|folder| !folder.is_empty());
-        let create_in = |folder: &Path| Self::create_in(folder, width, height, channels);
-        if is_chosen {
-            return create_in(&std::env::temp_dir());
-        }
-        create_in(Path::new(DISK_FOLDER))
-            .or_else(|first| create_in(Path::new("/tmp")).map_err(|_| first))
+        Self::create_in(&large_file_folder(), width, height, channels)
     }
 
     fn create_in(folder: &Path, width: usize, height: usize, channels: &[Channel]) -> Result<Self> {

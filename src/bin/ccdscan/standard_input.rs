@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 use sane_ccdscan::internals::Stop;
-use sane_ccdscan::internals::files::file_error;
+use sane_ccdscan::internals::files::{file_error, large_file_folder};
 use sane_ccdscan::{Error, Result};
 use tempfile::TempDir;
 
@@ -44,9 +44,9 @@ impl SpooledInput {
         }
         let failed = |cause| {
             let remedy = "cannot copy standard input to the folder that TMPDIR names";
-            file_error(&std::env::temp_dir(), &cause).within(remedy)
+            file_error(&large_file_folder(), &cause).within(remedy)
         };
-        let folder = TempDir::with_prefix("ccdscan-").map_err(failed)?;
+        let folder = TempDir::with_prefix_in("ccdscan-", large_file_folder()).map_err(failed)?;
         *path = folder.path().join("standard-input");
         File::create(&*path).and_then(|file| copy(file, most_bytes, stop)).map_err(failed)?;
         stop.check().map(|()| Self { _folder: Some(folder) })

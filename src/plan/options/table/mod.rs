@@ -5,6 +5,7 @@
 mod advanced;
 mod calibration;
 mod enhancement;
+mod exposure;
 mod film;
 mod geometry;
 mod sensors;
@@ -20,13 +21,14 @@ pub struct Group {
     pub options: &'static [Spec],
 }
 
-pub const GROUPS: [Group; 7] = [
+pub const GROUPS: [Group; 8] = [
     Group { title: "Standard", is_advanced: false, options: standard::OPTIONS },
     Group { title: "Geometry", is_advanced: false, options: geometry::OPTIONS },
     Group { title: "Enhancement", is_advanced: false, options: enhancement::OPTIONS },
     Group { title: "Advanced", is_advanced: true, options: advanced::OPTIONS },
     Group { title: "Calibration", is_advanced: true, options: calibration::OPTIONS },
     Group { title: "Sensors", is_advanced: true, options: sensors::OPTIONS },
-    // Last, so that the options before it keep the numbers that they were released with.
+    // New groups come last, so that the options before them keep the numbers that they were released with.
     Group { title: "Film", is_advanced: false, options: film::OPTIONS },
+    Group { title: "Exposure", is_advanced: true, options: exposure::OPTIONS },
 ];
