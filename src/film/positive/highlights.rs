@@ -1,20 +1,20 @@
 //! The density of white in each layer, which tells how the layers' contrasts differ.
 //!
 //! Somewhere on a strip the densest tones are white, even where one frame holds nothing neutral. But
-//! an overexposed sunset can be denser in red than any white. So the densest tones of the whole
-//! strip and those of each frame vote: whites agree with each other, and colours seldom do.
+//! an overexposed sunset can be denser in red than any white. So the lightest tones of each frame
+//! vote: whites agree with each other, and colours seldom do.
 
 use crate::film::densities::{Densities, quantile_of};
 
-/// The share of a picture that is less dense than its whites. The rest are lamps, glints and dust.
-const WHITE_SHARE: f32 = 0.99;
+/// The share of a picture that is darker than its whites.
+const DARKER_SHARE: f32 = 0.9;
 /// The share that must stay below the highlights in every layer.
 const UNCLIPPED_SHARE: f32 = 0.997;
 /// Film with nothing denser is all but blank, and stretching it further would show only grain.
 const LEAST_DENSITY: f32 = 0.3;
 /// Two balances that differ by this much still partly agree.
 const AGREEMENT: f32 = 0.03;
-/// That of a usual colour negative, Kodak Gold 200. It only decides among balances that were seen.
+/// That of a usual colour negative, Kodak Gold 200. It chooses among what was seen.
 const USUAL_BALANCE: Balance = [-0.06, 0.08];
 /// A balance loses one vote for lying this far from the usual one.
 const UNUSUAL: f32 = 0.15;
@@ -33,6 +33,16 @@ impl Layers<'_> {
         self.densities.planes[layer][pixel] - self.base[layer]
     }
 
+    /// The mean of three by three pixels. A scan is noisiest where the film is densest, which is
+    /// in blue, so the densest single pixels are bluer than the tone that they belong to.
+    fn around(&self, layer: usize, pixel: usize) -> f32 {
+        let plane = &self.densities.planes[layer];
+        let near = |at: usize, size: usize| [at.saturating_sub(1), at, (at + 1).min(size - 1)];
+        let [x, y] = plane.place(pixel);
+        let rows = near(y, plane.height).map(|y| near(x, plane.width).map(|x| plane.at(x, y)));
+        rows.as_flattened().iter().sum::<f32>() / 9.0 - self.base[layer]
+    }
+
     /// Each layer's white, from some pixels of each of the `pictures`.
     pub fn highlights(&self, pictures: &[Vec<usize>]) -> Vec<f32> {
         let contrasts = match self.base.len() {
@@ -42,31 +52,38 @@ impl Layers<'_> {
             }
             _ => vec![1.0],
         };
-        let peaks = pictures.iter().map(|pixels| self.peak(pixels, &contrasts));
+        // Neither one noisy pixel nor a neighbour that is clipped at black may set the white.
+        let tone = |layer, pixel| self.at(layer, pixel).min(self.around(layer, pixel));
+        let peaks = pictures.iter().map(|pixels| peak_of(pixels, &contrasts, tone));
         let white = peaks.fold(LEAST_DENSITY, f32::max);
         contrasts.into_iter().map(|contrast| contrast * white).collect()
     }
 
     /// How dense some pixels get in any layer, where each layer's density counts in these `units`.
     pub fn peak(&self, pixels: &[usize], units: &[f32]) -> f32 {
-        quantile_of(pixels, UNCLIPPED_SHARE, |pixel| {
-            let layers = units.iter().enumerate().map(|(layer, unit)| self.at(layer, pixel) / unit);
-            layers.fold(0.0, f32::max)
-        })
+        peak_of(pixels, units, |layer, pixel| self.at(layer, pixel))
+    }
+
+    /// The balance of a picture's whites. They are ranked by their thinnest layer, since a bright
+    /// colour is dense in only one or two.
+    fn vote(&self, pixels: &[usize]) -> Balance {
+        let [usual_red, usual_blue] = USUAL_BALANCE.map(f32::exp);
+        let whiteness = |pixel: usize| {
+            let [red, green, blue] = [0, 1, 2].map(|layer| self.around(layer, pixel));
+            green.min(red / usual_red).min(blue / usual_blue)
+        };
+        let least = quantile_of(pixels, DARKER_SHARE, whiteness);
+        let whites: Vec<usize> =
+            pixels.iter().copied().filter(|&pixel| whiteness(pixel) >= least).collect();
+        // The median passes over lamps, glints and dust.
+        let [red, green, blue] = [0, 1, 2].map(|layer| {
+            quantile_of(&whites, 0.5, |it| self.around(layer, it)).max(LEAST_DENSITY / 2.0)
+        });
+        [(red / green).ln(), (blue / green).ln()]
     }
 
     fn balance(&self, pictures: &[Vec<usize>]) -> Balance {
-        let densest = |pixels: &Vec<usize>| {
-            [0, 1, 2].map(|layer| quantile_of(pixels, WHITE_SHARE, |it| self.at(layer, it)))
-        };
-        let each: Vec<[f32; 3]> = pictures.iter().map(densest).collect();
-        let whole = [0, 1, 2].map(|layer| each.iter().map(|it| it[layer]).fold(0.0, f32::max));
-        let balance_of = |white: [f32; 3]| {
-            let [red, green, blue] = white.map(|density| density.max(LEAST_DENSITY / 2.0));
-            [(red / green).ln(), (blue / green).ln()]
-        };
-        let whole = (!each.contains(&whole)).then_some(whole);
-        let votes: Vec<Balance> = each.into_iter().chain(whole).map(balance_of).collect();
+        let votes: Vec<Balance> = pictures.iter().map(|pixels| self.vote(pixels)).collect();
         let distance =
             |one: &Balance, other: &Balance| (one[0] - other[0]).hypot(one[1] - other[1]);
         let agreement =
@@ -82,4 +99,11 @@ impl Layers<'_> {
         [0, 1]
             .map(|it| weights.clone().map(|(weight, vote)| weight * vote[it]).sum::<f32>() / total)
     }
+}
+
+fn peak_of(pixels: &[usize], units: &[f32], density: impl Fn(usize, usize) -> f32) -> f32 {
+    quantile_of(pixels, UNCLIPPED_SHARE, |pixel| {
+        let layers = units.iter().enumerate().map(|(layer, unit)| density(layer, pixel) / unit);
+        layers.fold(0.0, f32::max)
+    })
 }
