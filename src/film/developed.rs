@@ -15,6 +15,8 @@ use crate::stop::Stop;
 
 /// A strip's frames are at least this wide, or else this part of the scan's shorter side.
 const NARROWEST: (Millimetres, f64) = (Millimetres(10.0), 0.12);
+/// Less of the picture than this outside the frames is glow at their edges, and draws no warning.
+const NOTABLE_SHARE: f32 = 0.03;
 
 /// What was found on a scan of film.
 #[derive(Clone, Debug, Default)]
@@ -137,8 +139,10 @@ impl DevelopedFilm {
         let exposure = as_negative.ok_or_else(|| {
             Error::invalid("there is no film to make a positive of: the scan is all black or all clear; load a negative, and check the area and the exposure")
         })?;
+        // An undivided area may hold the film's edge, where the base is to be measured.
+        let frames = if layout.is_undivided { &[] } else { &layout.frames[..] };
         let Negative { values, peaks } =
-            Negative::measure(&densities, &exposure, &layout.frames, &self.settings);
+            Negative::measure(&densities, &exposure, frames, &self.settings);
         if values.base_origin == BaseOrigin::Estimated {
             self.report.warnings.push(
                 "no unexposed film is in view, so the base is estimated from the thinnest tones; for truer shadows, scan a gap or the film's edge too, or give film-base".to_owned(),
@@ -161,12 +165,27 @@ impl DevelopedFilm {
         self.report.pictures = layout.frames.iter().map(|frame| frame.enlarged(factor)).collect();
         let ends = "by the end of the film or of the scan";
         let warnings = [
+            (
+                layout.doubts.without_gap,
+                "perhaps cut wrongly, since picture runs on past an edge".to_owned(),
+            ),
             (layout.cut, format!("cut short {ends}")),
-            (layout.scraps, format!("left out, being more than half cut off {ends}")),
+            (layout.scraps.len(), format!("left out, being more than half cut off {ends}")),
         ];
         for (count, fate) in warnings.into_iter().filter(|&(count, _)| count > 0) {
             let frames = if count == 1 { "frame is" } else { "frames are" };
             self.report.warnings.push(format!("{count} {frames} {fate}"));
+        }
+        if layout.is_undivided {
+            self.report.warnings.push(
+                "no frame with clear, even film around it was found, so the whole exposed area is given as one frame; if it holds several, check that the light is even and that the gaps are in view".to_owned(),
+            );
+        }
+        if layout.doubts.left_out >= NOTABLE_SHARE {
+            self.report.warnings.push(format!(
+                "{:.0} % of the picture lies outside the frames and is left out; scan without find-frames to see it",
+                100.0 * layout.doubts.left_out
+            ));
         }
         Ok(())
     }

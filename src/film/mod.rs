@@ -13,6 +13,7 @@ mod intake;
 mod overview;
 mod positive;
 mod regions;
+mod sprockets;
 mod store;
 
 pub use developed::{DevelopedFilm, FilmReport};

@@ -5,6 +5,7 @@
 
 use super::densities::{Densities, density, quantile_of, share_of};
 use super::grid::Grid;
+use super::sprockets::Sprockets;
 
 /// Pixels this near to bare light or to the holder hold some of it.
 const FRINGE: usize = 2;
@@ -62,6 +63,11 @@ impl Exposure {
         if may_be_bare && base.is_bare_light(densities, &is_bare) {
             let is_light = mean.like(|it| is_clear[it] || mean[it] < base.mean + LEVEL_WIDTH);
             is_bare = is_light.grown(FRINGE);
+            base = thinnest(&is_bare)?;
+        }
+        if let Some(sprockets) = Sprockets::find(mean, |it| !is_bare[it]) {
+            // Where holes pass for film, the levels along the film's edges cannot be trusted.
+            is_bare = mean.like(|it| is_bare[it] || !sprockets.flank(mean.place(it)));
             base = thinnest(&is_bare)?;
         }
         if base.thinnest > HOLDER_DENSITY[1] {

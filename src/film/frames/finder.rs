@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::area::FrameArea;
+use super::check::{Doubts, exposed_area};
 use super::skew::{Borders, Straightened};
 use super::spacing::{spacing, usualness};
 use super::strips::{centred_on_film, strips};
@@ -27,14 +28,18 @@ pub struct Layout {
     pub frames: Vec<FrameArea>,
     /// How many of them the end of the film or of the scan cuts.
     pub cut: usize,
-    /// How many more were left out, since less than half of each is there.
-    pub scraps: usize,
+    /// Those that were left out, since less than half of each is there.
+    pub scraps: Vec<FrameArea>,
+    pub doubts: Doubts,
+    /// No frames could be believed, so the one frame is all that is exposed.
+    pub is_undivided: bool,
     score: f32,
 }
 
 /// The picture may be any of these `exposures`. No strip is narrower than `narrowest` pixels.
 pub fn find_frames(exposures: &[&Exposure], narrowest: usize, stop: &Stop) -> Result<Layout> {
     let mut best = Layout::default();
+    let mut best_rank = 0;
     for (rank, exposure) in exposures.iter().enumerate() {
         for threshold in THRESHOLDS {
             let upright = exposure.regions(threshold * exposure.least);
@@ -44,17 +49,19 @@ pub fn find_frames(exposures: &[&Exposure], narrowest: usize, stop: &Stop) -> Re
                 let regions = if lies_across { &upright.transposed() } else { &upright };
                 let mut layout = layout(regions, narrowest.max(FEWEST_COLUMNS));
                 if lies_across {
-                    layout.frames.iter_mut().for_each(|frame| *frame = frame.transposed());
+                    let areas = layout.frames.iter_mut().chain(&mut layout.scraps);
+                    areas.for_each(|area| *area = area.transposed());
                 }
                 layout.score -= HANDICAP * (rank + usize::from(lies_across != is_wide)) as f32;
                 let is_better = best.frames.is_empty() || layout.score > best.score;
                 if is_better && !layout.frames.is_empty() {
-                    best = layout;
+                    (best, best_rank) = (layout, rank);
                 }
             }
         }
     }
-    Ok(best)
+    stop.check()?;
+    Ok(if best.frames.is_empty() { best } else { best.checked(exposures[best_rank]) })
 }
 
 /// The frames of strips that run down the picture.
@@ -96,6 +103,16 @@ fn layout(regions: &Grid<Region>, narrowest: usize) -> Layout {
 }
 
 impl Layout {
+    /// These frames if they can be believed, and else all that is exposed as one.
+    fn checked(self, exposure: &Exposure) -> Self {
+        let doubts = Doubts::about(&self.frames, &self.scraps, exposure);
+        if self.score > 0.0 && !doubts.rule_out(&self.frames) {
+            return Self { doubts, ..self };
+        }
+        let frames = exposed_area(exposure).into_iter().collect();
+        Self { frames, is_undivided: true, ..Self::default() }
+    }
+
     fn add_strip(&mut self, sheet: &Straightened, columns: Range<usize>) {
         let spaced = |columns: Range<usize>| (spacing(&sheet.regions, columns.clone()), columns);
         let centred =
@@ -104,10 +121,10 @@ impl Layout {
             });
         let (spacing, columns) = centred.unwrap_or_else(|| spaced(columns));
         let inset = |side: &Range<usize>| side.start as f64 + INSET..side.end as f64 - INSET;
-        self.frames
-            .extend(spacing.frames.iter().map(|rows| sheet.area(inset(&columns), inset(rows))));
+        let area = |rows: &Range<usize>| sheet.area(inset(&columns), inset(rows));
+        self.frames.extend(spacing.frames.iter().map(area));
         self.cut += spacing.cut;
-        self.scraps += spacing.scraps;
+        self.scraps.extend(spacing.scraps.iter().map(area));
         self.score += spacing.score;
     }
 }

@@ -2,9 +2,11 @@
 //!
 //! Nothing here needs the resolution: a frame's length is learnt from the strip itself. The `finder`
 //! tries each way of reading the overview. For each, `skew` straightens it, `strips` finds the
-//! frames' sides, and `spacing` finds their ends. The `cutter` then reads each `area` from the store.
+//! frames' sides, and `spacing` finds their ends. The best reading must pass a `check`. The `cutter`
+//! then reads each `area` from the store.
 
 mod area;
+mod check;
 mod cutter;
 mod finder;
 mod skew;

@@ -38,7 +38,7 @@ pub struct Spacing {
     /// Frames that the end of the film or of the scan cuts, and of which most is still there.
     pub cut: usize,
     /// Exposed pieces that are too short to be given as frames.
-    pub scraps: usize,
+    pub scraps: Vec<Range<usize>>,
     /// About the number of ends that border on unexposed film, less what is left unexplained.
     pub score: f32,
 }
@@ -239,7 +239,7 @@ impl Profile {
 
     /// Keeps what lies on film of the frames that are neither blank nor mostly cut off.
     fn judge(&self, frames: &[Range<isize>]) -> Spacing {
-        let mut spacing = Spacing { frames: Vec::new(), cut: 0, scraps: 0, score: 0.0 };
+        let mut spacing = Spacing { frames: Vec::new(), cut: 0, scraps: Vec::new(), score: 0.0 };
         let mut unexplained = self.cover(0..self.rows());
         for frame in frames {
             let Some(first) = frame.clone().find(|&row| self.is_film(row)) else { continue };
@@ -259,7 +259,7 @@ impl Profile {
             unexplained -= cover;
             spacing.score += ends[0] + ends[1];
             match rows.len() as f32 / frame.len() as f32 {
-                ..0.5 => spacing.scraps += 1,
+                ..0.5 => spacing.scraps.push(rows.start as usize..rows.end as usize),
                 part => {
                     spacing.cut += usize::from(part < 0.95 && frames.len() > 1);
                     spacing.frames.push(rows.start as usize..rows.end as usize);

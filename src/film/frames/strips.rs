@@ -65,7 +65,7 @@ fn sprocket_columns(regions: &Grid<Region>, exposed: &[u32]) -> Vec<bool> {
     breaks.into_iter().map(|breaks| breaks > 2 * usual + 3).collect()
 }
 
-fn column_counts(regions: &Grid<Region>, counts: impl Fn(Region) -> bool) -> Vec<u32> {
+pub fn column_counts(regions: &Grid<Region>, counts: impl Fn(Region) -> bool) -> Vec<u32> {
     let mut sums = vec![0; regions.width];
     for y in 0..regions.height {
         sums.iter_mut().zip(regions.row(y)).for_each(|(sum, &it)| *sum += u32::from(counts(it)));
@@ -78,7 +78,7 @@ fn most(counts: &[u32]) -> f32 {
 }
 
 /// The runs of columns that have more than a `part` of the highest count.
-fn runs(counts: &[u32], part: f32) -> Vec<Range<usize>> {
+pub fn runs(counts: &[u32], part: f32) -> Vec<Range<usize>> {
     let (mut runs, least) = (Vec::<Range<usize>>::new(), part * most(counts));
     for at in (0..counts.len()).filter(|&at| counts[at] as f32 > least) {
         match runs.last_mut() {
