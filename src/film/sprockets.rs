@@ -11,6 +11,8 @@ const LEVELS: [f32; 7] = [0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.45];
 const FEWEST_PIXELS: usize = 30;
 /// A hole fills this much of the rectangle around it.
 const LEAST_FILL: f64 = 0.7;
+/// Its sides differ by less than this factor, unlike the steps along a crooked edge.
+const LONGEST_SHAPE: f64 = 2.0;
 const FEWEST_IN_A_ROW: usize = 4;
 /// Holes are 1.98 mm long and 4.75 mm apart. This is the ratio, with room for glow.
 const PITCH_OVER_LENGTH: std::ops::Range<f64> = 1.8..3.2;
@@ -87,7 +89,9 @@ impl Hole {
         });
         let size = ends.map(|[first, last]| last - first + 1.0);
         let centre = ends.map(|[first, last]| f64::midpoint(first, last));
-        (patch.len() as f64 > LEAST_FILL * size[0] * size[1]).then_some(Self { centre, size })
+        let is_squat = size[0].max(size[1]) < LONGEST_SHAPE * size[0].min(size[1]);
+        (is_squat && patch.len() as f64 > LEAST_FILL * size[0] * size[1])
+            .then_some(Self { centre, size })
     }
 
     fn comes_before(&self, next: &Self, axis: usize) -> bool {
@@ -147,6 +151,13 @@ mod tests {
             [18, 22, 117, 121].map(|y| sprockets.flank([80, y])),
             [false, true, true, false]
         );
+    }
+
+    #[test]
+    fn the_steps_along_a_crooked_edge_are_no_holes() {
+        let is_step = |x: usize, y: usize| x % 80 < 35 && [5, 480].contains(&y);
+        let density = Grid::from_fn(480, 490, |x, y| if is_step(x, y) { 0.1 } else { 0.5 });
+        assert!(Sprockets::find(&density, |it| density[it] < 0.3).is_none());
     }
 
     #[test]
