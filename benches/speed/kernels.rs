@@ -61,11 +61,13 @@ pub fn against_memcpy(folder: &Folder, report: &mut Report) {
         let ours = || cpu_seconds(|| held.correct(&mut row));
         let race = Race::run(ROUNDS, ours, || cpu_seconds(&mut memcpy));
 
+        // The matrix amplifies the rounding of the raw counts, and a black is followed a little late.
+        let tolerance = if wear == Wear::Worn { 8.0 } else { 4.0 };
         let lines = [2, 1, 0].map(|age| capture.lines - 1 - age * DELAY);
         for (pixel, codes) in row.as_chunks().0.as_chunks::<3>().0.iter().enumerate() {
             for (&code, light) in codes.iter().zip(capture.expected(pixel, lines)) {
                 let error = f32::from(u16::from_ne_bytes(code)) - 65535.0 * light;
-                assert!(error.abs() < 4.0, "pixel {pixel} is {error} counts off");
+                assert!(error.abs() < tolerance, "pixel {pixel} is {error} counts off");
             }
         }
         let target = Target { must, aim: 75.0, unit: "% memcpy" };

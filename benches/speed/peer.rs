@@ -96,7 +96,10 @@ fn compare(folder: &Folder, samples: usize) -> f64 {
     let [ours, peer] = ["ours.tif", "peer.raw"].map(|name| fs::read(folder.path(name)).unwrap());
     assert_eq!(peer.len(), samples, "the peer's picture has the wrong size");
     // scanimage writes its TIFF's header first.
-    let differences = ours[ours.len() - samples..].iter().zip(&peer).map(|(a, b)| a.abs_diff(*b));
+    let ours = &ours[ours.len() - samples..];
+    // In the last row, our longer filter reaches past the capture's end.
+    let samples = samples - 3 * WIDTH;
+    let differences = ours[..samples].iter().zip(&peer).map(|(a, b)| a.abs_diff(*b));
     assert!(differences.clone().max() <= Some(1), "the two pictures differ");
     100.0 * differences.filter(|&difference| difference == 0).count() as f64 / samples as f64
 }

@@ -9,6 +9,8 @@ use crate::plan::{Encoding, Settings};
 const FILM_CONTRAST: f32 = 0.6;
 /// Where Linear puts the highlights, as paper white lies in other scans.
 const LINEAR_WHITE: f32 = 0.9;
+/// How quickly the toe fades as the exposure rises, as a power of it.
+const LINEAR_TOE: f32 = 2.0;
 /// A negative that holds a longer range than this is printed on softer paper.
 const PRINT_DECADES: f32 = 1.9;
 /// A print is no lighter than this, so that not even a glint reaches the last code.
@@ -44,8 +46,13 @@ impl Inversion {
             Encoding::Linear => decades,
             Encoding::Srgb => decades.min(PRINT_DECADES),
         };
-        // A film's toe adds as much to each exposure as lifts it off the base, hence the 1.
-        let scene = |part: f32| 10f32.powf((part * decades).min(12.0)) - 1.0;
+        // The second term stands for the film's toe, and puts the base at 0. A print keeps it long,
+        // for deep blacks. Linear lets it end as soon as a real toe does, to stay proportional.
+        let toe = if settings.encoding == Encoding::Linear { LINEAR_TOE } else { 0.0 };
+        let scene = |part: f32| {
+            let exposure = 10f32.powf((part * decades).clamp(-6.0, 12.0));
+            exposure - exposure.powf(-toe)
+        };
         let white = match settings.encoding {
             Encoding::Linear => scene(1.0),
             Encoding::Srgb => scene(peak).max(scene(1.0) / MOST_LIFT),

@@ -8,9 +8,9 @@ use crate::support::{Folder, Picture, Run, largest, linear_from_srgb, srgb_from_
 
 const MIXED: [usize; 6] = [SUNSET, FLOWER, LAWN, COAST, TULIPS, ROOM];
 
-/// A straight frame of a [`Strip::of`], without 1 mm on each side, and with its grain averaged.
+/// A straight frame of a [`Strip::of`], without 1 mm on each side.
 fn inner(picture: &Picture, [left, top]: [usize; 2]) -> Picture {
-    picture.crop(left + 10, top + 10, SCENE[0] - 20, SCENE[1] - 20).shrunk(4)
+    picture.crop(left + 10, top + 10, SCENE[0] - 20, SCENE[1] - 20)
 }
 
 fn frame_of(whole: &Picture, number: usize) -> Picture {
@@ -21,7 +21,8 @@ fn scene(number: usize) -> Picture {
     inner(&scenes()[number], [0, 0])
 }
 
-/// The mean dE2000 after one curve for all colours, fitted through the means of 64 ranks.
+/// The mean dE2000 after one curve for all colours, fitted through the means of 64 ranks. The light
+/// of both pictures is then averaged in squares of 0.4 mm, so that grain does not count as colour.
 fn colour_error(positive: &Picture, scene: &Picture) -> f64 {
     let encoded = scene.samples.iter().map(|&light| srgb_from_linear(light));
     let mut points: Vec<[f32; 2]> =
@@ -38,7 +39,7 @@ fn colour_error(positive: &Picture, scene: &Picture) -> f64 {
             low + (high - low) * ((level - from) / (to - from).max(1e-9)).clamp(0.0, 1.0),
         )
     };
-    let toned = positive.map(curve).samples;
+    let (toned, scene) = (positive.map(curve).shrunk(4).samples, scene.shrunk(4));
     let pairs = toned.as_chunks().0.iter().zip(scene.samples.as_chunks().0);
     let errors = pairs.map(|(&a, &b)| f64::from(empfindung::cie00::diff(lab(a), lab(b))));
     errors.sum::<f64>() / (scene.width * scene.height) as f64
@@ -59,6 +60,16 @@ fn positive(folder: &Folder, arguments: &str) -> (Picture, Value) {
 
 fn triple(value: &Value) -> [f64; 3] {
     [0, 1, 2].map(|colour| value[colour].as_f64().unwrap())
+}
+
+#[test]
+fn the_measure_forgives_a_tone_curve_and_not_a_tint() {
+    let scene = scene(BLOSSOM);
+    assert!(colour_error(&scene.map(|light| light / (light + 0.3)), &scene) < 0.2);
+    let gains = [1.15, 1.0, 0.8];
+    let tinted =
+        Picture::from_fn(scene.width, scene.height, 3, |x, y, c| scene.at(x, y, c) * gains[c]);
+    assert!(colour_error(&tinted, &scene) > 3.0);
 }
 
 #[test]
@@ -98,7 +109,7 @@ fn linear_follows_the_scenes_light_from_0_at_the_base_to_near_nine_tenths() {
         let folder = Strip { stock, ..Strip::of(&[COAST]) }.scanned();
         let (whole, _) = positive(&folder, &format!("raw.ppm --encoding Linear --mode {mode}"));
         assert!(whole.crop(100, 35, 200, 10).mean() < 0.001, "{stock}: the gap is not black");
-        let (frame, scene) = (frame_of(&whole, 0), scene(COAST).grey());
+        let (frame, scene) = (frame_of(&whole, 0).shrunk(4), scene(COAST).shrunk(4).grey());
         let frame = if frame.channels == 3 { frame.grey() } else { frame };
         for level in [0.05, 0.1, 0.2, 0.4, 0.9] {
             let pairs = frame.samples.iter().zip(&scene.samples);
@@ -157,7 +168,7 @@ fn with_no_base_in_view_it_is_estimated_and_a_warning_says_so() {
         .save(folder.path("inner.ppm"));
     let run = folder.tool("process inner.ppm --make-positive -o positive.pnm");
     assert!(run.succeeded().stderr.contains("estimated from the thinnest tones"), "{}", run.stderr);
-    let positive = Picture::load(folder.path("positive.pnm")).shrunk(4);
+    let positive = Picture::load(folder.path("positive.pnm"));
     let error = colour_error(&positive, &scene(ROOM));
     assert!(error < 6.0, "{error}");
 }
