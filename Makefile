@@ -71,8 +71,11 @@ rpm arch: packages-build packages-others built
 demo: packages-build all
 	scripts/demo.sh $(LIBRARY) demo.png
 
+# One build of all the tests keeps every core busy. Many tests wait for a simulated rig, so they get
+# more threads than there are cores.
 test: packages-test lint firmware
-	$(CARGO) test --locked
+	$(CARGO) test --locked --no-run --lib --bins --test e2e --test gateware --test guest
+	$(CARGO) test --locked -- --test-threads $$(($$(nproc) * 3 / 2))
 	$(CARGO) test --locked --test gateware
 	$(CARGO) test --locked --test guest
 

@@ -10,6 +10,7 @@ impl Isa {
             1 => self.gather_every::<1>(samples, flip, out),
             2 => self.gather_every::<2>(samples, flip, out),
             3 => self.gather_every::<3>(samples, flip, out),
+            4 => self.gather_every::<4>(samples, flip, out),
             6 => self.gather_every::<6>(samples, flip, out),
             _ => {
                 for (out, sample) in out.iter_mut().zip(samples.iter().step_by(step)) {
