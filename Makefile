@@ -35,10 +35,12 @@ PYTHON = $(call sources,*.py)
 PYTHON_TOOLS := $(TARGET_DIR)/python-tools
 BENCH_PYTHON := $(TARGET_DIR)/bench-python
 
-.PHONY: all demo test test-all lint lint-python bench fuzz firmware flash hardware clean
+.PHONY: all demo test test-gateware test-guest test-all lint lint-python bench fuzz firmware flash hardware clean
 .PHONY: built install uninstall deb rpm arch released
 .PHONY: packages-build packages-test packages-deb packages-others packages-bench packages-hardware packages-all
+ifneq ($(MAKECMDGOALS),test-gateware test-guest)
 .NOTPARALLEL:
+endif
 
 all:
 	$(CARGO) build --release --locked
@@ -76,8 +78,10 @@ demo: packages-build all
 test: packages-test lint firmware
 	$(CARGO) test --locked --no-run --lib --bins --test e2e --test gateware --test guest
 	$(CARGO) test --locked -- --test-threads $$(($$(nproc) * 3 / 2))
-	$(CARGO) test --locked --test gateware
-	$(CARGO) test --locked --test guest
+	$(MAKE) --jobs 2 --output-sync test-gateware test-guest
+
+test-gateware test-guest: test-%:
+	$(CARGO) test --locked --test $*
 
 test-all: packages-all test deb rpm arch released hardware
 	$(CARGO) test --locked -- --ignored

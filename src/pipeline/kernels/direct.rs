@@ -50,6 +50,7 @@ pub struct RepairedPixel {
 #[derive(Clone, Copy)]
 pub struct DirectRow<'a> {
     pub colours: [Counts<'a>; 3],
+    /// From left to right.
     pub repaired: &'a [RepairedPixel],
     pub upcoming: &'a [u16],
 }
@@ -79,29 +80,38 @@ impl ColourKernel for DirectRow<'_> {
         let mut prefetcher = Prefetcher::new(self.upcoming, pixels.len().div_ceil(BLOCK));
         let ([red, green, blue], width) = (&self.colours, pixels.len());
         let whole = [red.part(width), green.part(width), blue.part(width)];
+        let mut pending = self.repaired;
         for (start, block) in (0..).step_by(BLOCK).zip(pixels.chunks_mut(BLOCK)) {
             prefetcher.step();
+            let count = pending.iter().take_while(|pixel| pixel.x < start + BLOCK).count();
+            let repaired;
+            (repaired, pending) = pending.split_at(count);
             isa.run_into(
                 block,
                 #[inline(always)]
-                |math, block| pack_block(math, (&whole, &levels), start, codes, block),
+                |math, block| {
+                    pack_block(math, (&whole, &levels), start, codes, block);
+                    for pixel in repaired {
+                        let light = pixel.light(math, &self.colours);
+                        store_pixel(codes(math, light), &mut block[pixel.x - start]);
+                    }
+                },
             );
         }
-        isa.run_with_math(
-            #[inline(always)]
-            move |math| {
-                for RepairedPixel { x, colours } in self.repaired {
-                    let mut light = [0.0; 3];
-                    for (colour, counts) in self.colours.iter().enumerate() {
-                        light[colour] = colours[colour].value(
-                            #[inline(always)]
-                            |place| counts.light(math, place),
-                        );
-                    }
-                    store_pixel(codes(math, light), &mut pixels[*x]);
-                }
-            },
-        );
+    }
+}
+
+impl RepairedPixel {
+    #[inline(always)]
+    fn light(&self, math: Math, counts: &[Counts; 3]) -> [f32; 3] {
+        let mut light = [0.0; 3];
+        for ((light, bridge), counts) in light.iter_mut().zip(self.colours).zip(counts) {
+            *light = bridge.value(
+                #[inline(always)]
+                |place| counts.light(math, place),
+            );
+        }
+        light
     }
 }
 

@@ -109,14 +109,20 @@ fn linear_follows_the_scenes_light_from_0_at_the_base_to_near_nine_tenths() {
         let folder = Strip { stock, ..Strip::of(&[COAST]) }.scanned();
         let (whole, _) = positive(&folder, &format!("raw.ppm --encoding Linear --mode {mode}"));
         assert!(whole.crop(100, 35, 200, 10).mean() < 0.001, "{stock}: the gap is not black");
-        let (frame, scene) = (frame_of(&whole, 0).shrunk(4), scene(COAST).shrunk(4).grey());
-        let frame = if frame.channels == 3 { frame.grey() } else { frame };
+        let (frame, scene) = (frame_of(&whole, 0).shrunk(4), scene(COAST).shrunk(4));
+        // Silver film weighs the colours 3 : 4 : 3. Its contrast of 0.62 is taken for 0.6, which
+        // makes a tone four stops down a tenth darker.
+        let silver = |x, y, _| (0..3).map(|c| [0.3, 0.4, 0.3][c] * scene.at(x, y, c)).sum();
+        let (frame, scene, least) = match frame.channels {
+            3 => (frame.grey(), scene.grey(), 0.72),
+            _ => (frame, Picture::from_fn(scene.width, scene.height, 1, silver), 0.9 * 0.72),
+        };
         for level in [0.05, 0.1, 0.2, 0.4, 0.9] {
             let pairs = frame.samples.iter().zip(&scene.samples);
             let near = pairs.filter(|(_, scene)| (*scene / level - 1.0).abs() < 0.1);
             let ratios: Vec<f32> = near.map(|(frame, scene)| frame / scene).collect();
             let ratio = ratios.iter().sum::<f32>() / ratios.len() as f32;
-            assert!((0.72..1.05).contains(&ratio), "{stock}: {level} comes out {ratio} times");
+            assert!((least..1.05).contains(&ratio), "{stock}: {level} comes out {ratio} times");
         }
     }
 }
@@ -146,6 +152,7 @@ fn the_reported_values_are_the_films_and_develop_part_of_the_roll_alike() {
     }
 
     let words = folder.tool("process raw.ppm --make-positive -o positive.pnm").stderr;
+    assert!(!words.contains("warning"), "{words}");
     let options = &words[words.find("--film-base").unwrap()..];
     Picture::load(folder.path("raw.ppm")).crop(100, 440, 200, 200).save(folder.path("part.ppm"));
     let (part, result) = positive(&folder, &format!("part.ppm {options}"));

@@ -11,6 +11,8 @@ use super::share::Share;
 
 /// A pixel above this value is lost.
 const TOO_BRIGHT: f32 = 1.05;
+/// Bare light that just reaches the ceiling dips below it by one part in this many, with its noise.
+const NOISE_PARTS: u16 = 50;
 /// A film base that is exposed well comes out among these values.
 const BASE: Range<f32> = 0.3..0.97;
 /// The holder lies below this value.
@@ -34,7 +36,8 @@ impl NegativeExposure {
     pub fn watch(&mut self, line: &SeenLine, wanted: Range<usize>, ceiling: u16) {
         // A flaw would split a run in two, and give both halves an abrupt edge.
         let sound = wanted.filter(|&x| !line.is_flawed(x));
-        let light = |x| if line.counts[x] >= ceiling { f32::INFINITY } else { line.light(x) };
+        let least = ceiling - ceiling / NOISE_PARTS;
+        let light = |x| if line.counts[x] >= least { f32::INFINITY } else { line.light(x) };
         let lights: Vec<f32> = sound.map(light).collect();
         let (mut start, mut lost, mut too_bright) = (0, 0, 0);
         for run in lights.chunk_by(|a, b| (*a > TOO_BRIGHT) == (*b > TOO_BRIGHT)) {
