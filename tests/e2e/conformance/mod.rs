@@ -49,8 +49,9 @@ pub fn as_frontend(more_rigs: &str, body: impl FnOnce()) -> Option<Run> {
     photograph().crop(900, 600, PHOTO_SIZE.0, PHOTO_SIZE.1).save(folder.path("photo.ppm"));
     let test = std::thread::current().name().unwrap().to_owned();
     let mut command = folder.watched(std::env::current_exe().unwrap());
-    // Freed blocks that malloc keeps for a thread would count as a leak.
-    command.env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0");
+    // Freed blocks that malloc keeps for a thread would count as a leak. So would the arena that it
+    // adds when more threads than before happen to overlap.
+    command.env("GLIBC_TUNABLES", "glibc.malloc.tcache_count=0:glibc.malloc.arena_max=1");
     let run = Run::of(command.args(["--exact", &test, "--include-ignored", "--nocapture"]));
     assert!(run.text().contains(" 1 passed"), "{}", run.text());
     // What the test measured, for `--nocapture`.
