@@ -38,7 +38,13 @@ impl NegativeExposure {
         let sound = wanted.filter(|&x| !line.is_flawed(x));
         let least = ceiling - ceiling / NOISE_PARTS;
         let light = |x| if line.counts[x] >= least { f32::INFINITY } else { line.light(x) };
-        let lights: Vec<f32> = sound.map(light).collect();
+        let mut lights: Vec<f32> = sound.map(light).collect();
+        // Now and then the noise takes one pixel further down, which must not split its run.
+        for x in 2..lights.len() {
+            if lights[x - 2].min(lights[x]) == f32::INFINITY && lights[x - 1] > BASE.end - EVEN {
+                lights[x - 1] = f32::INFINITY;
+            }
+        }
         let (mut start, mut lost, mut too_bright) = (0, 0, 0);
         for run in lights.chunk_by(|a, b| (*a > TOO_BRIGHT) == (*b > TOO_BRIGHT)) {
             if run[0] > TOO_BRIGHT {
