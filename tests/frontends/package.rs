@@ -32,7 +32,7 @@ fn lintian_finds_no_error() {
 fn check_contents(contents: &str) {
     for path in [
         "/sane/libsane-ccdscan.so.1",
-        "/usr/bin/ccdscan",
+        "usr/bin/ccdscan",
         "/udev/rules.d/",
         "/man1/ccdscan.1",
         "/man5/sane-ccdscan.5",
