@@ -44,35 +44,37 @@ impl<T> AsMut<[T]> for Aligned<T> {
 
 /// Asks for some samples a little at a time between other work, so that they are in the cache when
 /// their turn comes. Asked for all at once, they would hold that work up.
-pub struct Prefetcher<'a> {
-    rest: &'a [u16],
-    portion: usize,
+#[derive(Clone, Copy)]
+pub struct Lookahead<'a> {
+    samples: &'a [u16],
+    /// The samples between two requests, of which each step makes two.
+    spacing: usize,
 }
 
-impl<'a> Prefetcher<'a> {
+impl<'a> Lookahead<'a> {
+    /// Where the `steps` are too few for all the samples, the last are not asked for.
     pub fn new(samples: &'a [u16], steps: usize) -> Self {
-        let portion = samples.len().div_ceil(steps).next_multiple_of(CACHE_LINE_BYTES / 2);
-        Self { rest: samples, portion }
+        let spacing = (samples.len() / (2 * steps).max(1)).min(CACHE_LINE_BYTES / 2);
+        // Asking for memory that is not there is harmless, but slow.
+        Self { samples: if samples.is_empty() { &[0] } else { samples }, spacing }
     }
 
     #[inline(always)]
-    pub fn step(&mut self) {
-        let (now, rest) = self.rest.split_at(self.portion.min(self.rest.len()));
-        for line in now.as_chunks::<{ CACHE_LINE_BYTES / 2 }>().0 {
-            prefetch(&line[0]);
-        }
-        self.rest = rest;
+    pub fn step(&self, index: usize) {
+        let first = self.samples.as_ptr().wrapping_add(2 * index * self.spacing);
+        prefetch(first);
+        prefetch(first.wrapping_add(self.spacing));
     }
 }
 
 #[inline(always)]
 #[allow(unsafe_code, unused_variables)]
-fn prefetch(sample: &u16) {
+fn prefetch(sample: *const u16) {
     // SAFETY: every x86-64 has SSE, and a prefetch changes nothing that a program can see.
     #[cfg(target_arch = "x86_64")]
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(std::ptr::from_ref(sample).cast());
+        _mm_prefetch::<_MM_HINT_T1>(sample.cast());
     }
     // SAFETY: a prefetch changes nothing that a program can see.
     #[cfg(target_arch = "aarch64")]

@@ -1,5 +1,7 @@
 //! Chooses, at run time, the instruction set for which an inner loop was compiled.
 
+use super::floats::{self, Kernel};
+
 /// An instruction set that this machine has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Isa(Extensions);
@@ -63,29 +65,39 @@ impl Isa {
     }
 
     #[inline(always)]
-    pub fn run_with_math<R>(self, kernel: impl FnOnce(Math) -> R) -> R {
-        self.run_into(
-            &mut (),
-            #[inline(always)]
-            move |math, ()| kernel(math),
-        )
-    }
-
-    /// The same for a kernel that writes to `out`. Handed over so, `out` is known to overlap nothing
-    /// that the kernel reads, which spares a short loop the checks for that.
-    #[inline(always)]
     #[cfg_attr(target_arch = "x86_64", expect(unsafe_code))]
-    pub fn run_into<T: ?Sized, R>(self, out: &mut T, kernel: impl FnOnce(Math, &mut T) -> R) -> R {
+    pub fn run_with_math<R>(self, kernel: impl FnOnce(Math) -> R) -> R {
         match self.0 {
-            Extensions::Baseline => baseline(out, kernel),
+            Extensions::Baseline => baseline(kernel),
             // SAFETY: only `available` makes this level, and only where the processor has both.
             #[cfg(target_arch = "x86_64")]
-            Extensions::Avx2 => unsafe { avx2(out, kernel) },
+            Extensions::Avx2 => unsafe { avx2(kernel) },
             // SAFETY: only `available` makes this level, and only where the processor has all three.
             #[cfg(target_arch = "x86_64")]
-            Extensions::Avx512 => unsafe { avx512(out, kernel) },
+            Extensions::Avx512 => unsafe { avx512(kernel) },
         }
     }
+
+    /// Runs `kernel` with this instruction set's [`Floats`](super::Floats).
+    #[inline(always)]
+    #[cfg_attr(target_arch = "x86_64", expect(unsafe_code))]
+    pub fn run_kernel(self, kernel: impl Kernel) {
+        match self.0 {
+            Extensions::Baseline => baseline(with::<floats::Baseline>(kernel)),
+            // SAFETY: as in `run_with_math`.
+            #[cfg(target_arch = "x86_64")]
+            Extensions::Avx2 => unsafe { avx2(with::<floats::Avx2>(kernel)) },
+            // SAFETY: as in `run_with_math`.
+            #[cfg(target_arch = "x86_64")]
+            Extensions::Avx512 => unsafe { avx512(with::<floats::Avx512>(kernel)) },
+        }
+    }
+}
+
+#[inline(always)]
+fn with<F: floats::Floats>(kernel: impl Kernel) -> impl FnOnce(Math) {
+    #[inline(always)]
+    move |_| kernel.run::<F>()
 }
 
 /// Runs a loop with the best instruction set, for callers that keep no [`Isa`]. It must be inlined
@@ -101,19 +113,19 @@ pub fn vectorised<R>(kernel: impl FnOnce() -> R) -> R {
 
 // Kept out of line so that the kernels can be found by this name in a profile or a disassembly.
 #[inline(never)]
-fn baseline<T: ?Sized, R>(out: &mut T, kernel: impl FnOnce(Math, &mut T) -> R) -> R {
-    kernel(Math::BASELINE, out)
+fn baseline<R>(kernel: impl FnOnce(Math) -> R) -> R {
+    kernel(Math::BASELINE)
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma")]
-fn avx2<T: ?Sized, R>(out: &mut T, kernel: impl FnOnce(Math, &mut T) -> R) -> R {
-    kernel(Math { is_fused: true }, out)
+fn avx2<R>(kernel: impl FnOnce(Math) -> R) -> R {
+    kernel(Math { is_fused: true })
 }
 
 // VBMI also leaves out the first AVX-512 processors, which slow their clock for wide vectors.
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi")]
-fn avx512<T: ?Sized, R>(out: &mut T, kernel: impl FnOnce(Math, &mut T) -> R) -> R {
-    kernel(Math { is_fused: true }, out)
+fn avx512<R>(kernel: impl FnOnce(Math) -> R) -> R {
+    kernel(Math { is_fused: true })
 }

@@ -1,6 +1,6 @@
 //! Taking planes out of a line, and putting taps back together.
 
-use super::Isa;
+use super::{Floats, Isa, Kernel, LANES};
 
 impl Isa {
     /// Fills `out` with every `step`th sample, turned over if `inverted` so that it rises with light.
@@ -35,18 +35,10 @@ impl Isa {
     }
 
     /// Does what [`Isa::gather`] does, for three planes that take turns, in one pass.
-    pub fn gather_three(self, samples: &[u16], inverted: bool, [one, two, three]: [&mut [u16]; 3]) {
+    pub fn gather_three(self, samples: &[u16], inverted: bool, planes: [&mut [u16]; 3]) {
         let flip = if inverted { u16::MAX } else { 0 };
-        let samples = &samples[..3 * one.len()];
-        self.run(
-            #[inline(always)]
-            move || {
-                let planes = one.iter_mut().zip(two).zip(three);
-                for (((one, two), three), group) in planes.zip(samples.as_chunks::<3>().0) {
-                    (*one, *two, *three) = (group[0] ^ flip, group[1] ^ flip, group[2] ^ flip);
-                }
-            },
-        );
+        let pixels = &samples.as_chunks().0[..planes[0].len()];
+        self.run_kernel(GatherThree { pixels, flip, planes });
     }
 
     /// Fills `out` from `even` and `odd` in turn.
@@ -78,5 +70,26 @@ impl Isa {
                 (low, high)
             },
         )
+    }
+}
+
+struct GatherThree<'a> {
+    pixels: &'a [[u16; 3]],
+    flip: u16,
+    planes: [&'a mut [u16]; 3],
+}
+
+impl Kernel for GatherThree<'_> {
+    #[inline(always)]
+    fn run<F: Floats>(self) {
+        let Self { pixels, flip, planes: [one, two, three] } = self;
+        let (whole, rest) = pixels.as_chunks::<LANES>();
+        for (x, pixel) in (whole.len() * LANES..).zip(rest) {
+            [one[x], two[x], three[x]] = pixel.map(|sample| sample ^ flip);
+        }
+        let planes = one.as_chunks_mut().0.iter_mut().zip(two.as_chunks_mut().0);
+        for (((one, two), three), pixels) in planes.zip(three.as_chunks_mut().0).zip(whole) {
+            [*one, *two, *three] = F::split_pixels(pixels, flip);
+        }
     }
 }

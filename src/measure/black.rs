@@ -47,9 +47,10 @@ impl Shielded {
 
     /// Takes a line and gives the mean of its shielded samples, without the strays.
     pub fn read(&mut self, samples: &[u16]) -> f32 {
-        self.counts.clear();
-        self.counts.extend(self.run.of(samples).map(|sample| rising(sample, self.inverted)));
-        self.ranked.resize(self.counts.len(), 0);
+        let Run { first, step, count } = self.run;
+        self.counts.resize(count, 0);
+        self.ranked.resize(count, 0);
+        self.isa.gather(&samples[first..], step, self.inverted, &mut self.counts);
         self.isa.sort_into(&self.counts, &mut self.ranked);
         self.sound = majority(&self.ranked);
         // Unlike a median, a fenced mean resolves a fraction of a count in coarse data.
@@ -57,9 +58,15 @@ impl Shielded {
         let (low, high) = (middle[0], middle[middle.len() - 1]);
         let margin = (high - low).saturating_mul(2);
         self.fence = low.saturating_sub(margin)..=high.saturating_add(margin);
-        let kept = self.counts.iter().filter(|count| self.fence.contains(count));
-        let (sum, number) = kept.fold((0, 0), |(sum, n), &count| (sum + u64::from(count), n + 1));
-        (sum as f64 / f64::from(number)) as f32
+        let kept = &self.ranked[self.fenced()];
+        (kept.iter().map(|&count| u64::from(count)).sum::<u64>() as f64 / kept.len() as f64) as f32
+    }
+
+    /// Where in `ranked` the counts lie that are no strays.
+    fn fenced(&self) -> Range<usize> {
+        let is_stray = |count: &&u16| !self.fence.contains(count);
+        let start = self.ranked.iter().take_while(is_stray).count();
+        start..self.ranked.len() - self.ranked.iter().rev().take_while(is_stray).count()
     }
 
     /// The last line's samples, rising with light.
@@ -90,8 +97,10 @@ impl Shielded {
     /// before show it, since neither the pixels' fixed pattern nor a move of them all is in those.
     fn noise_since(&self, earlier: &Self) -> f32 {
         let (mut number, mut sum, mut squares) = (0_i64, 0_i64, 0_i64);
+        let is_whole = |line: &Self| !line.ranked.is_empty() && line.fenced() == (0..line.ranked.len());
+        let are_whole = is_whole(self) && is_whole(earlier);
         for (now, before) in self.counts.iter().zip(&earlier.counts) {
-            if self.fence.contains(now) && earlier.fence.contains(before) {
+            if are_whole || self.fence.contains(now) && earlier.fence.contains(before) {
                 let change = i64::from(*now) - i64::from(*before);
                 (number, sum, squares) = (number + 1, sum + change, squares + change * change);
             }
@@ -107,6 +116,10 @@ impl Shielded {
 /// Where the closest majority of the ranked counts lies, with all that no wide gap parts from it.
 fn majority(ranked: &[u16]) -> Range<usize> {
     let (count, size) = (ranked.len(), ranked.len() / 2 + 1);
+    // As a rule they lie too close for any gap, and every line passes here.
+    if ranked[count - 1] - ranked[0] <= LEAST_GAP {
+        return 0..count;
+    }
     let width = |start: usize| ranked[start + size - 1] - ranked[start];
     let closest = (0..=count - size).min_by_key(|&start| width(start)).unwrap_or(0);
     // Eight bits may also have been shifted up, which leaves every low byte the same.

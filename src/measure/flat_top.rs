@@ -4,7 +4,8 @@
 //! white that was drawn or simulated may be truly flat, and coarse samples fall on few counts, so
 //! the rest of the references must show that this sensor's pixels do differ.
 
-use super::statistics::some_of;
+use super::statistics::{count_where, some_of};
+use crate::isa::vectorised;
 use crate::line::PlaneProfile;
 
 /// Means that lie closer than this many counts are the same.
@@ -24,7 +25,7 @@ pub fn is_end_of_converter(count: f32) -> bool {
 pub fn flat_top(white: &PlaneProfile, dark: Option<&PlaneProfile>, period: usize) -> Option<f32> {
     let levels = &white.levels[..];
     let top = highest_below(levels, f32::INFINITY) - SAME;
-    let from = |least: f32| levels.iter().filter(|&&level| level >= least).count();
+    let from = |least: f32| count_where(levels, |level| level >= least);
     let at_top = from(top);
     if at_top <= PILE || at_top <= PILE * (from(highest_below(levels, top) - SAME) - at_top) {
         return None;
@@ -40,7 +41,11 @@ pub fn flat_top(white: &PlaneProfile, dark: Option<&PlaneProfile>, period: usize
 fn highest_below(levels: &[f32], limit: f32) -> f32 {
     // Positive floats are in the order of their bits, and a search among whole numbers vectorises.
     let bits = levels.iter().map(|&level| if level < limit { level.to_bits() as i32 } else { 0 });
-    f32::from_bits(bits.fold(0, i32::max) as u32)
+    let highest = vectorised(
+        #[inline(always)]
+        || bits.fold(0, i32::max),
+    );
+    f32::from_bits(highest as u32)
 }
 
 /// Whether the levels that count go up and down from pixel to pixel. Of random ones, two in three

@@ -246,9 +246,12 @@ impl<'a> PlaneSurvey<'a> {
         let clipped = self.clipped_from;
         let levels =
             dark.levels[line_start..][..self.pixels.count].iter().zip(&white.levels[line_start..]);
-        levels.fold(true, |all, (&dark, &white)| {
-            all & (white - dark > weak) & (dark < hot) & (white < clipped)
-        })
+        let is_sound =
+            |dark: f32, white: f32| (white - dark > weak) & (dark < hot) & (white < clipped);
+        vectorised(
+            #[inline(always)]
+            || levels.fold(1, |all, (&dark, &white)| all & u32::from(is_sound(dark, white))) == 1,
+        )
     }
 
     /// The median of a measure over a pixel's neighbours under the same filter.

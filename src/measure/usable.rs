@@ -1,6 +1,6 @@
 //! Refusing references that cannot serve, with their cause.
 
-use super::statistics::{median, quantile};
+use super::statistics::{count_where, median, quantile};
 use crate::error::{Error, Result};
 use crate::line::{Channel, LineFormat, MAX_LINE_PIXELS, PlaneProfile, Profile, References, Run};
 
@@ -60,7 +60,7 @@ impl ReferenceFigures<'_> {
                 )
             }));
         }
-        let clipped = white.levels.iter().filter(|&&level| level >= self.clipped_from).count();
+        let clipped = count_where(&white.levels, |level| level >= self.clipped_from);
         let is_long = clipped > LONGEST_CLIPPED && {
             let mut runs = white.levels.split(|&level| level < self.clipped_from);
             runs.any(|run| run.len() > LONGEST_CLIPPED)
@@ -167,7 +167,7 @@ fn plane_profile<'a>(
             width(wanted)
         )));
     }
-    let is_finite = own.levels.iter().fold(true, |all, level| all & level.is_finite())
+    let is_finite = count_where(&own.levels, f32::is_finite) == own.levels.len()
         && (own.black + own.patch.unwrap_or(0.0)).is_finite();
     if !is_finite || own.levels.len() != held.count * format.frame_lines.unwrap_or(1) {
         return Err(Error::invalid(format!("the {name} reference is damaged; take it again")));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::correct::Corrector;
 use super::encode::RowEncoder;
 use crate::error::Result;
-use crate::isa::{Aligned, Isa, Prefetcher};
+use crate::isa::{Aligned, Isa};
 use crate::line::{RawLine, References};
 use crate::plan::Plan;
 
@@ -60,7 +60,7 @@ impl Pipeline {
         }
         match self.corrector.direct_row(upcoming).filter(|_| self.encoder.is_plain_colour()) {
             Some(counts) => self.encoder.write_direct(counts, row),
-            None => self.write_strips(upcoming, row),
+            None => self.write_strips(row),
         }
         true
     }
@@ -70,14 +70,11 @@ impl Pipeline {
         self.corrector.warnings()
     }
 
-    fn write_strips(&mut self, upcoming: &[u16], row: &mut [u8]) {
-        let mut prefetcher = Prefetcher::new(upcoming, self.strips.len() * (self.light.len() + 1));
+    fn write_strips(&mut self, row: &mut [u8]) {
         for (strip, pixels) in self.strips.iter().enumerate() {
             for (plane, light) in self.light.iter_mut().enumerate() {
-                prefetcher.step();
                 self.corrector.read_strip(strip, plane, light);
             }
-            prefetcher.step();
             self.encoder.write(&mut self.light, pixels.clone(), row);
         }
     }

@@ -129,13 +129,19 @@ impl RowSource for AreaSensorRows {
 
     fn read(&mut self, plane: usize, first: usize, out: &mut [f32]) {
         let held = &self.buffers[if self.colours.is_some() { 0 } else { plane }].held;
-        out.fill(0.0);
-        for (n, &weight) in self.footprint.weights.iter().enumerate() {
+        let line = |n: usize| {
             let line = match &self.colours {
                 Some(colours) => &colours.lines[n][plane],
                 None => &self.pictures[plane][(self.footprint.first as usize + n) * held.len()..],
             };
-            self.isa.add_scaled(&line[first - held.start..], weight, out);
+            &line[first - held.start..]
+        };
+        if self.footprint.weights == [1.0] {
+            return out.copy_from_slice(&line(0)[..out.len()]);
+        }
+        out.fill(0.0);
+        for (n, &weight) in self.footprint.weights.iter().enumerate() {
+            self.isa.add_scaled(line(n), weight, out);
         }
     }
 

@@ -58,10 +58,20 @@ impl Cells for CycleEdges {
     }
 
     fn cell_at(&self, position: f64) -> i64 {
-        let passed = self.edges.partition_point(|&edge| edge <= position);
-        let nearest = passed.saturating_sub(1);
-        let is_outside = passed == 0 || passed == self.edges.len();
-        let beyond = if is_outside { (position - self.edges[nearest]).floor() as i64 } else { 0 };
-        self.first + nearest as i64 + beyond
+        let (start, last) = (self.edges[0], self.edges.len() - 1);
+        if position < start || position >= self.end() {
+            let (nearest, edge) = if position < start { (0, start) } else { (last, self.end()) };
+            return self.first + nearest as i64 + (position - edge).floor() as i64;
+        }
+        // The cycles are nearly even, so a guess is seldom more than one off.
+        let guess = (position - start) / (self.end() - start) * last as f64;
+        let mut nearest = (guess as usize).min(last.saturating_sub(1));
+        while self.edges[nearest] > position {
+            nearest -= 1;
+        }
+        while nearest < last && self.edges[nearest + 1] <= position {
+            nearest += 1;
+        }
+        self.first + nearest as i64
     }
 }

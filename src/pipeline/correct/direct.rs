@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::super::kernels::{Bridge, RepairedPixel};
 use super::channel::ChannelBuffer;
 use super::strips::{self, RowStrip};
+use crate::isa::LANES;
 
 /// For a picture whose three planes are each a run of capture pixels, not resampled or mirrored.
 pub struct DirectLayout {
@@ -19,6 +20,9 @@ impl DirectLayout {
         let buffers: &[ChannelBuffer; 3] = buffers.try_into().ok()?;
         let copied = |plane| strips::copied(strips, plane);
         let pixels: [Range<usize>; 3] = [copied(0)?, copied(1)?, copied(2)?];
+        if pixels[0].len() < LANES {
+            return None;
+        }
         let firsts = pixels.each_ref().map(|pixels| pixels.start);
         let of_colour = |colour: usize| {
             let repairs = buffers[colour].line_repairs().within(&pixels[colour]);

@@ -1,7 +1,7 @@
 //! From raw counts to reflectance: black, the lamp's level, dark and gain.
 
 use super::super::kernels::{Counts, Pair, Shade};
-use crate::isa::{Aligned, Isa};
+use crate::isa::{Aligned, Isa, LANES};
 use crate::line::Run;
 use crate::measure::PlaneSurvey;
 
@@ -48,50 +48,63 @@ impl Blend {
 /// The dark and the gain of each place in a held line; in a frame, line after line.
 pub struct Shading {
     width: usize,
-    dark: Aligned<f32>,
-    gain: Aligned<f32>,
+    /// The darks, and from the middle on the gains.
+    tables: Aligned<f32>,
 }
 
 impl Shading {
     /// All black, until each tap has been filled in.
     pub fn new(width: usize, lines: usize, aligned_at: usize) -> Self {
-        let table = || Aligned::zeroed(width * lines, aligned_at);
-        Self { width, dark: table(), gain: table() }
+        let size = (width * lines).next_multiple_of(LANES);
+        Self { width, tables: Aligned::zeroed(2 * size, aligned_at) }
+    }
+
+    fn tables_mut(&mut self) -> (&mut [f32], &mut [f32]) {
+        let size = self.tables.len() / 2;
+        self.tables.split_at_mut(size)
     }
 
     /// Fills in the `places` of one tap, whose first is this capture `pixel`. Its white reference
     /// will come out as `white`.
     pub fn fill(&mut self, survey: &PlaneSurvey, places: Run, pixel: usize, white: f32) {
         let offset = (pixel - survey.pixels.first) / survey.pixels.step;
-        let [mut darks, mut gains] = [(); 2].map(|()| vec![0.0; places.count]);
+        let (width, Run { first, step, count }) = (self.width, places);
+        let (darks, gains) = self.tables_mut();
+        let mut own = [Vec::new(), Vec::new()];
         for line in 0..survey.lines {
-            survey.write_shading((line, offset), white, &mut darks, &mut gains);
-            let start = line * self.width + places.first;
-            for (table, own) in [(&mut self.dark, &darks), (&mut self.gain, &gains)] {
-                match places.step {
-                    1 => table[start..][..own.len()].copy_from_slice(own),
-                    step => {
-                        table[start..].chunks_mut(step).zip(own).for_each(|(at, own)| at[0] = *own)
-                    }
-                }
+            let start = (line * width + first).min(darks.len());
+            let tables = [&mut darks[start..], &mut gains[start..]];
+            if step == 1 {
+                let [darks, gains] = tables.map(|table| &mut table[..count]);
+                survey.write_shading((line, offset), white, darks, gains);
+                continue;
+            }
+            own.iter_mut().for_each(|own| own.resize(count, 0.0));
+            let [darks, gains] = &mut own;
+            survey.write_shading((line, offset), white, darks, gains);
+            for (table, own) in tables.into_iter().zip(&own) {
+                table.chunks_mut(step).zip(own).for_each(|(at, own)| at[0] = *own);
             }
         }
     }
 
     /// Makes one place of a line black.
     pub fn mask(&mut self, line: usize, place: usize) {
-        self.gain[line * self.width + place] = 0.0;
+        let index = line * self.width + place;
+        self.tables_mut().1[index] = 0.0;
     }
 
     /// Multiplies all that it corrects at some places of a line sensor, from now on.
     pub fn amplify(&mut self, places: Run, factor: f32) {
-        places.indices().for_each(|place| self.gain[place] *= factor);
+        let (_, gains) = self.tables_mut();
+        places.indices().for_each(|place| gains[place] *= factor);
     }
 
     /// The darks and the gains from the `first` place of a line on. A line sensor has only line 0.
     pub fn tables(&self, line: usize, first: usize) -> (&[f32], &[f32]) {
         let start = line * self.width + first;
-        (&self.dark[start..], &self.gain[start..])
+        let (darks, gains) = self.tables.split_at(self.tables.len() / 2);
+        (&darks[start..], &gains[start..])
     }
 
     /// What [`Self::correct`] would start from on a line sensor, if the blend is of `line` alone.

@@ -3,72 +3,29 @@
 //! It gives the same bits as those stages in turn.
 
 use super::Quantiser;
-use super::mix::weigh;
-use super::pack::store_pixel;
-use crate::isa::{Isa, Math};
+use crate::isa::{Floats, Isa, Kernel, LANES, padded};
 
 pub type Matrix = [[f32; 3]; 3];
 
-/// A loop that ends in colour pixels. It is compiled for each way to get their codes from light.
-pub(super) trait ColourKernel {
-    fn run<const BYTES: usize>(
-        self,
-        isa: Isa,
-        codes: impl Fn(Math, [f32; 3]) -> [u16; 3] + Copy,
-        pixels: &mut [[[u8; BYTES]; 3]],
-    );
+/// Where the light of colour pixels comes from.
+pub(super) trait ColourSource: Copy {
+    /// Makes it a source of only so many vectors, which spares the loop its checks of each index.
+    fn trimmed(self, vectors: usize) -> Self;
+
+    /// The red, green and blue of the vector at `index`.
+    fn light<F: Floats>(&self, index: usize) -> [F; 3];
 }
 
-/// Runs the version of `kernel` that has no choice of matrix or encoding left in its loop.
-pub(super) fn specialised(
-    isa: Isa,
-    kernel: impl ColourKernel,
-    matrix: Option<Matrix>,
-    quantiser: Quantiser,
-    out: &mut [u8],
-) {
-    // Each closure is a type of its own, and so gets a loop of its own.
-    match quantiser {
-        Quantiser::Linear8 => mixed::<1>(isa, kernel, matrix, || Quantiser::Linear8, out),
-        Quantiser::Linear16 => mixed::<2>(isa, kernel, matrix, || Quantiser::Linear16, out),
-        Quantiser::Srgb8 => mixed::<1>(isa, kernel, matrix, || Quantiser::Srgb8, out),
-        Quantiser::Srgb16 => mixed::<2>(isa, kernel, matrix, || Quantiser::Srgb16, out),
+impl ColourSource for [&[[f32; LANES]]; 3] {
+    #[inline(always)]
+    fn trimmed(self, vectors: usize) -> Self {
+        [&self[0][..vectors], &self[1][..vectors], &self[2][..vectors]]
     }
-}
 
-fn mixed<const BYTES: usize>(
-    isa: Isa,
-    kernel: impl ColourKernel,
-    matrix: Option<Matrix>,
-    quantiser: impl Fn() -> Quantiser + Copy,
-    out: &mut [u8],
-) {
-    let pixels = out.as_chunks_mut::<BYTES>().0.as_chunks_mut::<3>().0;
-    match matrix {
-        None => kernel.run(
-            isa,
-            #[inline(always)]
-            move |math, light| codes(math, quantiser(), light),
-            pixels,
-        ),
-        Some([red, green, blue]) => kernel.run(
-            isa,
-            #[inline(always)]
-            move |math, light| {
-                codes(
-                    math,
-                    quantiser(),
-                    [weigh(red, light), weigh(green, light), weigh(blue, light)],
-                )
-            },
-            pixels,
-        ),
+    #[inline(always)]
+    fn light<F: Floats>(&self, index: usize) -> [F; 3] {
+        [F::load(&self[0][index]), F::load(&self[1][index]), F::load(&self[2][index])]
     }
-}
-
-#[inline(always)]
-fn codes(math: Math, quantiser: Quantiser, [red, green, blue]: [f32; 3]) -> [u16; 3] {
-    [quantiser.code(math, red), quantiser.code(math, green), quantiser.code(math, blue)]
 }
 
 impl Isa {
@@ -80,28 +37,94 @@ impl Isa {
         quantiser: Quantiser,
         out: &mut [u8],
     ) {
-        specialised(self, light, matrix, quantiser, out);
+        let pixel_bytes = 3 * quantiser.bytes();
+        let light = light.map(|light| light[..out.len() / pixel_bytes].as_chunks());
+        self.encode_vectors(light.map(|(whole, _)| whole), matrix, quantiser, out);
+        let (whole, rest) = light[0];
+        if !rest.is_empty() {
+            let (light, mut pixels) = (light.map(|(_, rest)| [padded(rest)]), [0; 6 * LANES]);
+            let (light, pixels) = (light.each_ref(), &mut pixels[..LANES * pixel_bytes]);
+            self.encode_vectors(light.map(|it| &it[..]), matrix, quantiser, pixels);
+            let rest = &mut out[whole.len() * LANES * pixel_bytes..];
+            rest.copy_from_slice(&pixels[..rest.len()]);
+        }
+    }
+
+    /// Writes as many whole vectors of pixels as `out` has room for.
+    pub(super) fn encode_vectors(
+        self,
+        source: impl ColourSource,
+        matrix: Option<Matrix>,
+        quantiser: Quantiser,
+        out: &mut [u8],
+    ) {
+        // Each closure is a type of its own, and so gets a loop with no choice left in it.
+        match quantiser {
+            Quantiser::Linear8 => self.mixed::<1>(source, matrix, || Quantiser::Linear8, out),
+            Quantiser::Linear16 => self.mixed::<2>(source, matrix, || Quantiser::Linear16, out),
+            Quantiser::Srgb8 => self.mixed::<1>(source, matrix, || Quantiser::Srgb8, out),
+            Quantiser::Srgb16 => self.mixed::<2>(source, matrix, || Quantiser::Srgb16, out),
+        }
+    }
+
+    fn mixed<const BYTES: usize>(
+        self,
+        source: impl ColourSource,
+        matrix: Option<Matrix>,
+        quantiser: impl Fn() -> Quantiser,
+        out: &mut [u8],
+    ) {
+        let pixels = out.as_chunks_mut::<BYTES>().0.as_chunks_mut().0.as_chunks_mut().0;
+        match matrix {
+            None => self.run_kernel(Encode { source, mix: (), quantiser, pixels }),
+            Some(mix) => self.run_kernel(Encode { source, mix, quantiser, pixels }),
+        }
     }
 }
 
-impl ColourKernel for [&[f32]; 3] {
+/// A matrix, or none.
+trait Mix: Copy {
+    fn apply<F: Floats>(self, light: [F; 3]) -> [F; 3];
+}
+
+impl Mix for () {
     #[inline(always)]
-    fn run<const BYTES: usize>(
-        self,
-        isa: Isa,
-        codes: impl Fn(Math, [f32; 3]) -> [u16; 3] + Copy,
-        pixels: &mut [[[u8; BYTES]; 3]],
-    ) {
-        isa.run_into(
-            pixels,
-            #[inline(always)]
-            move |math, pixels| {
-                let ([red, green, blue], count) = (self, pixels.len());
-                let (red, green, blue) = (&red[..count], &green[..count], &blue[..count]);
-                for x in 0..count {
-                    store_pixel(codes(math, [red[x], green[x], blue[x]]), &mut pixels[x]);
-                }
-            },
-        );
+    fn apply<F: Floats>(self, light: [F; 3]) -> [F; 3] {
+        light
+    }
+}
+
+impl Mix for Matrix {
+    #[inline(always)]
+    fn apply<F: Floats>(self, light: [F; 3]) -> [F; 3] {
+        [weigh(self[0], light), weigh(self[1], light), weigh(self[2], light)]
+    }
+}
+
+#[inline(always)]
+fn weigh<F: Floats>([r, g, b]: [f32; 3], [red, green, blue]: [F; 3]) -> F {
+    blue.mul_add(F::splat(b), green.mul_add(F::splat(g), red.mul(F::splat(r))))
+}
+
+struct Encode<'a, S, M, Q, const BYTES: usize> {
+    source: S,
+    mix: M,
+    quantiser: Q,
+    pixels: &'a mut [[[[u8; BYTES]; 3]; LANES]],
+}
+
+impl<S: ColourSource, M: Mix, Q: Fn() -> Quantiser, const BYTES: usize> Kernel
+    for Encode<'_, S, M, Q, BYTES>
+{
+    #[inline(always)]
+    fn run<F: Floats>(self) {
+        let Self { source, mix, quantiser, pixels } = self;
+        let (source, quantiser) = (source.trimmed(pixels.len()), quantiser());
+        #[expect(clippy::needless_range_loop, reason = "one index lets the checks go")]
+        for index in 0..pixels.len() {
+            let [red, green, blue] = mix.apply::<F>(source.light(index));
+            let codes = [quantiser.codes(red), quantiser.codes(green), quantiser.codes(blue)];
+            F::store_pixels(codes, &mut pixels[index]);
+        }
     }
 }

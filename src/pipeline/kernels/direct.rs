@@ -3,16 +3,12 @@
 //! It gives the same bits as the stages in turn. With every array in use at once, the caches are
 //! kept busier than any stage alone can keep them.
 
-use std::array;
-
-use super::colour::{ColourKernel, Matrix, specialised};
-use super::pack::store_pixel;
+use super::colour::{ColourSource, Matrix};
 use super::{Pair, Quantiser, Shade};
-use crate::isa::{Isa, Math, Prefetcher};
+use crate::isa::{Floats, Isa, LANES, Lookahead, Math};
 
-/// The pixels between two requests for more of the next line. It is even, so that all blocks start
-/// on the same tap.
-const BLOCK: usize = 128;
+/// The most repaired pixels that are encoded together.
+const BATCH: usize = 4 * LANES;
 
 /// One line of one colour, with its shading. The row starts at its `first` place.
 #[derive(Clone, Copy)]
@@ -56,7 +52,8 @@ pub struct DirectRow<'a> {
 }
 
 impl Isa {
-    /// Fills `out` with shaded, repaired, mixed, quantised and interleaved pixels.
+    /// Fills `out` with shaded, repaired, mixed, quantised and interleaved pixels, of which
+    /// there are at least [`LANES`].
     pub(in crate::pipeline) fn shade_and_pack(
         self,
         row: DirectRow,
@@ -64,118 +61,126 @@ impl Isa {
         quantiser: Quantiser,
         out: &mut [u8],
     ) {
-        specialised(self, row, matrix, quantiser, out);
+        let pixel_bytes = 3 * quantiser.bytes();
+        let width = out.len() / pixel_bytes;
+        let mut write_from = |x: usize, upcoming: &[u16]| {
+            let [red, green, blue] = &row.colours;
+            let colours = [red.vectors(x), green.vectors(x), blue.vectors(x)];
+            let source = (colours, Lookahead::new(upcoming, width / LANES));
+            self.encode_vectors(source, matrix, quantiser, &mut out[x * pixel_bytes..]);
+        };
+        write_from(0, row.upcoming);
+        // The pixels after the last whole vector get one that overlaps it.
+        write_from(width - LANES, &[]);
+        for pixels in row.repaired.chunks(BATCH) {
+            self.repair(&row.colours, pixels, (matrix, quantiser), out);
+        }
     }
-}
 
-impl ColourKernel for DirectRow<'_> {
-    #[inline(always)]
-    fn run<const BYTES: usize>(
+    fn repair(
         self,
-        isa: Isa,
-        codes: impl Fn(Math, [f32; 3]) -> [u16; 3] + Copy,
-        pixels: &mut [[[u8; BYTES]; 3]],
+        counts: &[Counts; 3],
+        pixels: &[RepairedPixel],
+        (matrix, quantiser): (Option<Matrix>, Quantiser),
+        out: &mut [u8],
     ) {
-        let levels = self.colours.map(BlockLevels::new);
-        let mut prefetcher = Prefetcher::new(self.upcoming, pixels.len().div_ceil(BLOCK));
-        let ([red, green, blue], width) = (&self.colours, pixels.len());
-        let whole = [red.part(width), green.part(width), blue.part(width)];
-        let mut pending = self.repaired;
-        for (start, block) in (0..).step_by(BLOCK).zip(pixels.chunks_mut(BLOCK)) {
-            prefetcher.step();
-            let count = pending.iter().take_while(|pixel| pixel.x < start + BLOCK).count();
-            let repaired;
-            (repaired, pending) = pending.split_at(count);
-            isa.run_into(
-                block,
-                #[inline(always)]
-                |math, block| {
-                    pack_block(math, (&whole, &levels), start, codes, block);
-                    for pixel in repaired {
-                        let light = pixel.light(math, &self.colours);
-                        store_pixel(codes(math, light), &mut block[pixel.x - start]);
+        let (mut light, mut codes) = ([[0.0; BATCH]; 3], [0; 6 * BATCH]);
+        self.run_with_math(
+            #[inline(always)]
+            |math| {
+                for (colour, (light, counts)) in light.iter_mut().zip(counts).enumerate() {
+                    for (light, pixel) in light.iter_mut().zip(pixels) {
+                        *light = counts.bridged(math, pixel.colours[colour]);
                     }
-                },
-            );
+                }
+            },
+        );
+        let whole = &mut codes[..pixels.len().next_multiple_of(LANES) * 3 * quantiser.bytes()];
+        self.encode_colour(light.each_ref().map(|it| &it[..]), matrix, quantiser, whole);
+        match quantiser.bytes() {
+            1 => scatter::<3>(&codes, pixels, out),
+            _ => scatter::<6>(&codes, pixels, out),
         }
     }
 }
 
-impl RepairedPixel {
-    #[inline(always)]
-    fn light(&self, math: Math, counts: &[Counts; 3]) -> [f32; 3] {
-        let mut light = [0.0; 3];
-        for ((light, bridge), counts) in light.iter_mut().zip(self.colours).zip(counts) {
-            *light = bridge.value(
-                #[inline(always)]
-                |place| counts.light(math, place),
-            );
-        }
-        light
+fn scatter<const BYTES: usize>(codes: &[u8], pixels: &[RepairedPixel], out: &mut [u8]) {
+    for (pixel, &codes) in pixels.iter().zip(codes.as_chunks::<BYTES>().0) {
+        out.as_chunks_mut().0[pixel.x] = codes;
     }
 }
-
-#[inline(always)]
-fn pack_block<const BYTES: usize>(
-    math: Math,
-    (whole, levels): (&[Part; 3], &[BlockLevels; 3]),
-    start: usize,
-    codes: impl Fn(Math, [f32; 3]) -> [u16; 3],
-    block: &mut [[[u8; BYTES]; 3]],
-) {
-    let count = block.len();
-    let (mut parts, mut taps) = (*whole, [[&[][..]; 2]; 3]);
-    for colour in 0..3 {
-        let (line, dark, gain) = parts[colour];
-        parts[colour] = (&line[start..][..count], &dark[start..][..count], &gain[start..][..count]);
-        taps[colour] = [&levels[colour].weight[..count], &levels[colour].black[..count]];
-    }
-    for x in 0..count {
-        let mut light = [0.0; 3];
-        for colour in 0..3 {
-            let ((line, dark, gain), [weight, black]) = (parts[colour], taps[colour]);
-            light[colour] = shaded(math, line[x], dark[x], gain[x], weight[x], black[x]);
-        }
-        store_pixel(codes(math, light), &mut block[x]);
-    }
-}
-
-/// The counts, darks and gains of some pixels.
-type Part<'a> = (&'a [u16], &'a [f32], &'a [f32]);
 
 impl<'a> Counts<'a> {
-    fn part(&self, count: usize) -> Part<'a> {
-        let (Shade { dark, gain, .. }, first) = (self.shade, self.first);
-        (&self.line[first..][..count], &dark[first..][..count], &gain[first..][..count])
+    /// From pixel `x` of the row on.
+    #[inline(always)]
+    fn vectors(&self, x: usize) -> CountVectors<'a> {
+        let first = self.first + x;
+        let from_first = |pair: Pair| [pair[first % 2], pair[1 - first % 2]];
+        CountVectors {
+            line: self.line[first..].as_chunks().0,
+            dark: self.shade.dark[first..].as_chunks().0,
+            gain: self.shade.gain[first..].as_chunks().0,
+            weight: from_first(self.weight),
+            black: from_first(self.shade.black),
+        }
+    }
+
+    #[inline(always)]
+    fn bridged(&self, math: Math, bridge: Bridge) -> f32 {
+        if bridge.left == bridge.right {
+            return self.light(math, bridge.left);
+        }
+        bridge.value(
+            #[inline(always)]
+            |place| self.light(math, place),
+        )
     }
 
     #[inline(always)]
     fn light(&self, math: Math, place: usize) -> f32 {
         let Shade { black, dark, gain, .. } = self.shade;
-        let side = place % 2;
-        shaded(math, self.line[place], dark[place], gain[place], self.weight[side], black[side])
+        let (weight, black) = (self.weight[place % 2], black[place % 2]);
+        let offset = math.mul_add(dark[place], -weight, -black);
+        math.mul_add(f32::from(self.line[place]), weight, offset) * gain[place]
     }
 }
 
-/// The taps' levels, written out for each pixel of a block, so that its loop has no choice to make.
-#[repr(align(64))]
-struct BlockLevels {
-    weight: [f32; BLOCK],
-    black: [f32; BLOCK],
+/// One colour's [`Counts`] from some pixel on.
+#[derive(Clone, Copy)]
+struct CountVectors<'a> {
+    line: &'a [[u16; LANES]],
+    dark: &'a [[f32; LANES]],
+    gain: &'a [[f32; LANES]],
+    weight: Pair,
+    black: Pair,
 }
 
-impl BlockLevels {
-    fn new(Counts { weight, shade, first, .. }: Counts) -> Self {
-        let spread = |pair: Pair| {
-            let mut levels = [0.0; BLOCK];
-            levels.as_chunks_mut().0.fill(array::from_fn::<_, 2, _>(|x| pair[(first + x) % 2]));
-            levels
-        };
-        Self { weight: spread(weight), black: spread(shade.black) }
+impl CountVectors<'_> {
+    #[inline(always)]
+    fn trimmed(self, vectors: usize) -> Self {
+        let Self { line, dark, gain, .. } = self;
+        Self { line: &line[..vectors], dark: &dark[..vectors], gain: &gain[..vectors], ..self }
+    }
+
+    #[inline(always)]
+    fn light<F: Floats>(&self, index: usize) -> F {
+        let (weight, black) = (F::alternating(self.weight), F::alternating(self.black));
+        let offset = F::load(&self.dark[index]).mul_add(weight, black);
+        F::from_counts(&self.line[index]).mul_sub(weight, offset).mul(F::load(&self.gain[index]))
     }
 }
 
-#[inline(always)]
-fn shaded(math: Math, count: u16, dark: f32, gain: f32, weight: f32, black: f32) -> f32 {
-    math.mul_add(f32::from(count), weight, math.mul_add(dark, -weight, -black)) * gain
+impl ColourSource for ([CountVectors<'_>; 3], Lookahead<'_>) {
+    #[inline(always)]
+    fn trimmed(self, vectors: usize) -> Self {
+        let ([red, green, blue], lookahead) = self;
+        ([red.trimmed(vectors), green.trimmed(vectors), blue.trimmed(vectors)], lookahead)
+    }
+
+    #[inline(always)]
+    fn light<F: Floats>(&self, index: usize) -> [F; 3] {
+        let ([red, green, blue], lookahead) = self;
+        lookahead.step(index);
+        [red.light(index), green.light(index), blue.light(index)]
+    }
 }

@@ -1,6 +1,6 @@
 //! Weighted sums between colours.
 
-use crate::isa::Isa;
+use crate::isa::{Isa, Math};
 
 impl Isa {
     /// Sets each of three rows to its row of `matrix` times all three.
@@ -9,14 +9,14 @@ impl Isa {
         matrix: [[f32; 3]; 3],
         [red, green, blue]: [&mut [f32]; 3],
     ) {
-        self.run(
+        self.run_with_math(
             #[inline(always)]
-            move || {
+            move |math| {
                 for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
                     let colour = [*red, *green, *blue];
-                    *red = weigh(matrix[0], colour);
-                    *green = weigh(matrix[1], colour);
-                    *blue = weigh(matrix[2], colour);
+                    *red = weigh(math, matrix[0], colour);
+                    *green = weigh(math, matrix[1], colour);
+                    *blue = weigh(math, matrix[2], colour);
                 }
             },
         );
@@ -28,11 +28,11 @@ impl Isa {
         weights: [f32; 3],
         [red, green, blue]: [&mut [f32]; 3],
     ) {
-        self.run(
+        self.run_with_math(
             #[inline(always)]
-            move || {
+            move |math| {
                 for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
-                    *red = weigh(weights, [*red, *green, *blue]);
+                    *red = weigh(math, weights, [*red, *green, *blue]);
                 }
             },
         );
@@ -40,6 +40,7 @@ impl Isa {
 }
 
 #[inline(always)]
-pub(super) fn weigh(weights: [f32; 3], colour: [f32; 3]) -> f32 {
-    weights[0] * colour[0] + weights[1] * colour[1] + weights[2] * colour[2]
+fn weigh(math: Math, weights: [f32; 3], colour: [f32; 3]) -> f32 {
+    let two = math.mul_add(colour[1], weights[1], colour[0] * weights[0]);
+    math.mul_add(colour[2], weights[2], two)
 }

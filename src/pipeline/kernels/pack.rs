@@ -1,6 +1,6 @@
 //! From linear light to the codes of a picture, and from codes to its bytes.
 
-use crate::isa::{Isa, Math};
+use crate::isa::{Floats, Isa, Kernel, LANES, padded};
 
 /// Where sRGB's straight foot ends, and its slope.
 const FOOT: f32 = 0.003_130_8;
@@ -25,21 +25,40 @@ pub enum Quantiser {
 }
 
 impl Quantiser {
-    /// Clips light to the range from 0 to 1 and gives its nearest code.
+    pub(super) fn bytes(self) -> usize {
+        match self {
+            Self::Linear8 | Self::Srgb8 => 1,
+            Self::Linear16 | Self::Srgb16 => 2,
+        }
+    }
+
+    /// Clips light to the range from 0 to 1 and gives its nearest codes.
     #[inline(always)]
-    pub(super) fn code(self, math: Math, light: f32) -> u16 {
-        // Adding this leaves the rounded value in the low bits; `as u16` is far slower.
-        const ZERO: f32 = 8_388_608.0;
-        let clipped = clip(light, 0.0, 1.0);
-        let code = match self {
-            Self::Linear8 => clip(math.mul_add(light, 255.0, ZERO), ZERO, ZERO + 255.0),
-            Self::Linear16 => clip(math.mul_add(light, 65535.0, ZERO), ZERO, ZERO + 65535.0),
-            Self::Srgb8 => math.mul_add(srgb(math, clipped, clipped, CURVE_8), 255.0, ZERO),
-            Self::Srgb16 => {
-                math.mul_add(srgb(math, clipped, clipped.sqrt(), CURVE_16), 65535.0, ZERO)
-            }
+    pub(super) fn codes<F: Floats>(self, light: F) -> [u16; LANES] {
+        let light = light.at_most(F::splat(1.0));
+        let curved = light.at_least(F::splat(FOOT));
+        let levels = match self {
+            Self::Linear8 => light.mul(F::splat(255.0)),
+            Self::Linear16 => light.mul(F::splat(65535.0)),
+            Self::Srgb8 => srgb(light, curved, CURVE_8, 255.0),
+            Self::Srgb16 => srgb(light, curved.sqrt(), CURVE_16, 65535.0),
         };
-        code.to_bits() as u16
+        levels.rounded()
+    }
+}
+
+struct Quantise<'a, Q> {
+    quantiser: Q,
+    light: &'a [[f32; LANES]],
+    codes: &'a mut [[u16; LANES]],
+}
+
+impl<Q: Fn() -> Quantiser> Kernel for Quantise<'_, Q> {
+    #[inline(always)]
+    fn run<F: Floats>(self) {
+        for (codes, light) in self.codes.iter_mut().zip(self.light) {
+            *codes = (self.quantiser)().codes(F::load(light));
+        }
     }
 }
 
@@ -51,6 +70,8 @@ impl Isa {
         light: &[f32],
         codes: &mut [u16],
     ) {
+        let (light, light_rest) = light[..codes.len()].as_chunks();
+        let (codes, rest) = codes.as_chunks_mut();
         // Each closure is a type of its own, and so gets a loop with no choice left in it.
         match quantiser {
             Quantiser::Linear8 => self.encode(|| Quantiser::Linear8, light, codes),
@@ -58,17 +79,20 @@ impl Isa {
             Quantiser::Srgb8 => self.encode(|| Quantiser::Srgb8, light, codes),
             Quantiser::Srgb16 => self.encode(|| Quantiser::Srgb16, light, codes),
         }
+        if !rest.is_empty() {
+            let mut lanes = [0; LANES];
+            self.quantise(quantiser, &padded(light_rest), &mut lanes);
+            rest.copy_from_slice(&lanes[..rest.len()]);
+        }
     }
 
-    fn encode(self, quantiser: impl Fn() -> Quantiser, light: &[f32], codes: &mut [u16]) {
-        self.run_with_math(
-            #[inline(always)]
-            move |math| {
-                for (code, &light) in codes.iter_mut().zip(light) {
-                    *code = quantiser().code(math, light);
-                }
-            },
-        );
+    fn encode(
+        self,
+        quantiser: impl Fn() -> Quantiser,
+        light: &[[f32; LANES]],
+        codes: &mut [[u16; LANES]],
+    ) {
+        self.run_kernel(Quantise { quantiser, light, codes });
     }
 
     /// Writes one code from each of `CHANNELS` rows in turn, as `BYTES` bytes in the host's order.
@@ -95,13 +119,6 @@ impl Isa {
 }
 
 #[inline(always)]
-pub(super) fn store_pixel<const BYTES: usize>(codes: [u16; 3], pixel: &mut [[u8; BYTES]; 3]) {
-    for (code, sample) in codes.into_iter().zip(pixel) {
-        store(code, sample);
-    }
-}
-
-#[inline(always)]
 fn store<const BYTES: usize>(code: u16, sample: &mut [u8; BYTES]) {
     if BYTES == 1 {
         sample[0] = code as u8;
@@ -110,19 +127,17 @@ fn store<const BYTES: usize>(code: u16, sample: &mut [u8; BYTES]) {
     }
 }
 
-/// Unlike `clamp`, this is two instructions, and NaN becomes `low`.
+/// The encoded level of `light`, from a `curve` in the square root of `square`.
 #[inline(always)]
-fn clip(value: f32, low: f32, high: f32) -> f32 {
-    let value = if value > low { value } else { low };
-    if value < high { value } else { high }
-}
-
-/// The encoded level of `light`, from a curve in the square root of `square`.
-#[inline(always)]
-fn srgb(math: Math, light: f32, square: f32, [g, f, e, d, c, b, a]: [f32; 7]) -> f32 {
+fn srgb<F: Floats>(light: F, square: F, curve: [f32; 7], full_scale: f32) -> F {
+    let mut factors = [square; 7];
+    for (scaled, factor) in factors.iter_mut().zip(curve) {
+        *scaled = F::splat(factor * full_scale);
+    }
+    let [g, f, e, d, c, b, a] = factors;
     // The even and the odd powers are summed while the root, which is slow, is still being taken.
-    let even = math.mul_add(math.mul_add(math.mul_add(g, square, e), square, c), square, a);
-    let odd = math.mul_add(math.mul_add(f, square, d), square, b);
-    let level = math.mul_add(odd, square.sqrt(), even);
-    if light > FOOT { level } else { light * FOOT_SLOPE }
+    let even = g.mul_add(square, e).mul_add(square, c).mul_add(square, a);
+    let odd = f.mul_add(square, d).mul_add(square, b);
+    // The foot is the curve's tangent, so beyond its end it lies above the curve.
+    light.mul(F::splat(FOOT_SLOPE * full_scale)).at_most(odd.mul_add(square.sqrt(), even))
 }

@@ -3,13 +3,9 @@
 //! Two taps take a line's pixels in turn, each with its own black and lamp level. So every factor
 //! here is a pair, for the even and the odd pixels, and a second tap costs nothing.
 
-use std::hint::black_box;
 use std::ops::Range;
 
-use crate::isa::{Isa, Math};
-
-/// The pixels of the widest vector. The pairs are spread over as many, once for a whole loop.
-const LANES: usize = 16;
+use crate::isa::{Floats, Isa, Kernel, LANES, padded};
 
 /// A value for the even pixels of a run, and one for the odd.
 pub type Pair = [f32; 2];
@@ -36,64 +32,38 @@ impl Isa {
         out: &mut [f32],
     ) {
         match count {
-            1 => self.last_pass::<1, false>(terms(&term, 0..count), shade, out),
-            ..=4 => self.last_pass::<4, false>(terms(&term, 0..count), shade, out),
-            5 | 6 => self.last_pass::<6, false>(terms(&term, 0..count), shade, out),
+            1 => self.pass::<1, false, true>(terms(&term, 0..count), shade, out),
+            ..=4 => self.pass::<4, false, true>(terms(&term, 0..count), shade, out),
+            5 | 6 => self.pass::<6, false, true>(terms(&term, 0..count), shade, out),
             _ => {
                 out.fill(0.0);
                 let early = (count - 6).next_multiple_of(4);
                 for first in (0..early).step_by(4) {
-                    self.early_pass(terms(&term, first..early), out);
+                    self.pass::<4, true, false>(terms(&term, first..early), shade, out);
                 }
-                self.last_pass::<6, true>(terms(&term, early..count), shade, out);
+                self.pass::<6, true, true>(terms(&term, early..count), shade, out);
             }
         }
     }
 
-    fn early_pass(self, terms: [Term; 4], out: &mut [f32]) {
-        self.run_with_math(
-            #[inline(always)]
-            move |math| {
-                let terms = trimmed(terms, out.len());
-                for_each_vector(
-                    out,
-                    #[inline(always)]
-                    |at, sums| add(math, sums, &terms, at),
-                );
-            },
-        );
-    }
-
-    fn last_pass<const N: usize, const CARRY: bool>(
+    /// Sums `N` terms, on top of `out` if that is to `CARRY`. Only the `LAST` pass shades the sum.
+    fn pass<const N: usize, const CARRY: bool, const LAST: bool>(
         self,
         terms: [Term; N],
         shade: Shade,
         out: &mut [f32],
     ) {
-        self.run_with_math(
-            #[inline(always)]
-            move |math| {
-                let terms = trimmed(terms, out.len());
-                let (dark, gain) = (&shade.dark[..out.len()], &shade.gain[..out.len()]);
-                for_each_vector(
-                    out,
-                    #[inline(always)]
-                    |at, sums| {
-                        let (dark, gain) = (at.load(dark), at.load(gain));
-                        for lane in 0..LANES {
-                            let carried = if CARRY { sums[lane] } else { 0.0 };
-                            let start = carried - shade.black[lane % 2];
-                            sums[lane] =
-                                math.mul_add(dark[lane], -shade.dark_weight[lane % 2], start);
-                        }
-                        add(math, sums, &terms, at);
-                        for lane in 0..LANES {
-                            sums[lane] *= gain[lane];
-                        }
-                    },
-                );
-            },
-        );
+        let (whole, rest) = out.as_chunks_mut();
+        let left = whole.len() * LANES..whole.len() * LANES + rest.len();
+        self.run_kernel(Pass::<N, CARRY, LAST> { terms, shade, out: whole });
+        if !rest.is_empty() {
+            let lines = terms.map(|(line, _)| padded(&line[left.clone()]));
+            let terms = std::array::from_fn(|n| (&lines[n][..], terms[n].1));
+            let (dark, gain) = (&padded(&shade.dark[left.clone()]), &padded(&shade.gain[left]));
+            let (shade, mut lanes) = (Shade { dark, gain, ..shade }, [padded(rest)]);
+            self.run_kernel(Pass::<N, CARRY, LAST> { terms, shade, out: &mut lanes });
+            rest.copy_from_slice(&lanes[0][..rest.len()]);
+        }
     }
 }
 
@@ -108,64 +78,35 @@ fn terms<'a, const N: usize>(
     terms
 }
 
-/// Where one vector lies in a run of pixels.
-#[derive(Clone, Copy)]
-enum Vector {
-    Whole(usize),
-    /// What is left after the whole ones, filled up with zeros.
-    Rest,
+struct Pass<'a, const N: usize, const CARRY: bool, const LAST: bool> {
+    terms: [Term<'a>; N],
+    shade: Shade<'a>,
+    out: &'a mut [[f32; LANES]],
 }
 
-impl Vector {
+impl<const N: usize, const CARRY: bool, const LAST: bool> Kernel for Pass<'_, N, CARRY, LAST> {
     #[inline(always)]
-    fn load<T: Copy + Default>(self, values: &[T]) -> [T; LANES] {
-        let (whole, rest) = values.as_chunks();
-        match self {
-            Self::Whole(index) => whole[index],
-            Self::Rest => padded(rest),
+    fn run<F: Floats>(self) {
+        let Self { terms, shade, out } = self;
+        let count = out.len();
+        let mut lines = [(&[][..], F::splat(0.0)); N];
+        for (own, (line, weight)) in lines.iter_mut().zip(terms) {
+            *own = (&line.as_chunks().0[..count], F::alternating(weight));
         }
-    }
-}
-
-#[inline(never)]
-fn padded<T: Copy + Default>(rest: &[T]) -> [T; LANES] {
-    let mut lanes = [T::default(); LANES];
-    lanes[..rest.len()].copy_from_slice(rest);
-    lanes
-}
-
-#[inline(always)]
-fn for_each_vector(out: &mut [f32], update: impl Fn(Vector, &mut [f32; LANES])) {
-    let (whole, rest) = out.as_chunks_mut();
-    #[expect(clippy::needless_range_loop, reason = "one index lets the checks go")]
-    for index in 0..whole.len() {
-        // Without this the compiler vectorises across the rounds too, and is ten times slower.
-        black_box(());
-        let mut lanes = whole[index];
-        update(Vector::Whole(index), &mut lanes);
-        whole[index] = lanes;
-    }
-    if !rest.is_empty() {
-        let mut lanes = padded(rest);
-        update(Vector::Rest, &mut lanes);
-        rest.copy_from_slice(&lanes[..rest.len()]);
-    }
-}
-
-#[inline(always)]
-fn trimmed<const N: usize>(mut terms: [Term; N], length: usize) -> [Term; N] {
-    for (line, _) in &mut terms {
-        *line = &line[..length];
-    }
-    terms
-}
-
-#[inline(always)]
-fn add<const N: usize>(math: Math, sums: &mut [f32; LANES], terms: &[Term; N], at: Vector) {
-    for (line, weight) in terms {
-        let counts = at.load(line);
-        for lane in 0..LANES {
-            sums[lane] = math.mul_add(f32::from(counts[lane]), weight[lane % 2], sums[lane]);
+        let (dark, gain) = (&shade.dark.as_chunks().0[..count], &shade.gain.as_chunks().0[..count]);
+        let less = |[even, odd]: Pair| [-even, -odd];
+        let (black, dark_weight) = (less(shade.black), less(shade.dark_weight));
+        let (black, dark_weight) = (F::alternating(black), F::alternating(dark_weight));
+        for index in 0..count {
+            let mut sum = F::load(&out[index]);
+            if LAST {
+                let start = if CARRY { sum.add(black) } else { black };
+                sum = F::load(&dark[index]).mul_add(dark_weight, start);
+            }
+            for &(line, weight) in &lines {
+                sum = F::from_counts(&line[index]).mul_add(weight, sum);
+            }
+            out[index] = if LAST { sum.mul(F::load(&gain[index])) } else { sum }.values();
         }
     }
 }
