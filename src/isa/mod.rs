@@ -12,6 +12,7 @@ mod dispatch;
 mod filter;
 mod floats;
 mod gather;
+mod order;
 mod sort;
 #[cfg(test)]
 mod tests;
@@ -19,3 +20,4 @@ mod tests;
 pub use cache::{Aligned, Lookahead};
 pub use dispatch::{Isa, Math, vectorised};
 pub use floats::{Floats, Kernel, LANES, padded};
+pub use order::{greater, lesser};

@@ -1,6 +1,7 @@
 //! Solves for one quantity under a speck, from estimates that can be trusted only in part.
 
 use super::speck::{Cover, Speck, Specks, directions};
+use crate::isa::greater;
 
 const OVER_RELAXATION: f32 = 1.6;
 const SETTLED: f32 = 0.0005;
@@ -81,16 +82,20 @@ impl<'a> Field<'a> {
         for equation in equations.iter().filter(|equation| equation.hidden > 0.9) {
             self.values[equation.at] = self.ring_mean;
         }
-        let (values, steps) = (&mut self.values, self.steps);
+        let (values, width) = (&mut self.values[..], self.steps[1]);
         for _ in 0..MOST_SWEEPS {
             let mut largest: f32 = 0.0;
             for &Equation { at, own, pulls, relaxation, .. } in &equations {
-                let pulled = (0..4).map(|it| {
-                    pulls[it] * values[at - steps[it]] + pulls[it + 4] * values[at + steps[it]]
-                });
-                let change = own + pulled.sum::<f32>() - values[at];
-                values[at] += relaxation * change;
-                largest = largest.max(change.abs());
+                let near = &values[at - width - 1..][..2 * width + 3];
+                let three = |row: usize| [0, 1, 2].map(|x| near[row * width..][..3][x]);
+                let ([nw, north, ne], [west, value, east], [sw, south, se]) =
+                    (three(0), three(1), three(2));
+                let before = pulls[1] * north + pulls[2] * nw + pulls[3] * ne;
+                let after = (pulls[4] * east + pulls[5] * south) + (pulls[6] * se + pulls[7] * sw);
+                // The pixel to the west has only just changed, so all else is summed first.
+                let change = (own - value + after + before) + pulls[0] * west;
+                values[at] = value + relaxation * change;
+                largest = greater(change.abs(), largest);
             }
             if largest < SETTLED {
                 break;
@@ -114,21 +119,25 @@ impl<'a> Field<'a> {
         for (at, estimate) in pixels() {
             (self.values[at], doubts[at]) = (estimate.value, estimate.doubt);
         }
+        let both_ways = |four: [f32; 4]| -> [f32; 8] { bytemuck::cast([four; 2]) };
+        let (full_pulls, roughness) = (both_ways(pulls), both_ways(self.roughness));
         let equation = |(at, estimate): (usize, &Estimate)| {
             let trust = variance / (estimate.doubt + shared * estimate.level_doubt).max(1e-9);
-            let mut own = trust * estimate.value;
-            let pulls: [f32; 8] = std::array::from_fn(|it| {
+            let (mut pulls, mut steps, mut step_doubts) = (full_pulls, [0.0; 8], [0.0; 8]);
+            for it in 0..8 {
                 let other = if it < 4 { at - self.steps[it] } else { at + self.steps[it - 4] };
                 if self.specks.covers[self.first + other] == Cover::Unusable {
-                    return 0.0;
+                    pulls[it] = 0.0;
                 }
-                let (pull, roughness) = (pulls[it % 4], self.roughness[it % 4]);
-                let step = estimate.value - self.values[other];
+                steps[it] = estimate.value - self.values[other];
+                step_doubts[it] = doubts[at] + doubts[other];
+            }
+            for it in 0..8 {
+                let (step, roughness) = (steps[it], roughness[it]);
                 let caution = CAUTION + STEP_CAUTION * step * step / roughness;
-                own +=
-                    pull * step * roughness / (roughness + caution * (doubts[at] + doubts[other]));
-                pull
-            });
+                steps[it] *= pulls[it] * roughness / (roughness + caution * step_doubts[it]);
+            }
+            let own = trust * estimate.value + steps.iter().sum::<f32>();
             let pull: f32 = pulls.iter().sum();
             let total = trust + pull;
             Equation {

@@ -7,7 +7,7 @@ use super::infrared::{EVIDENCE_REACH, Evidence, InfraredModel};
 use super::tile::Tile;
 use crate::error::Result;
 use crate::film::store::PlaneStore;
-use crate::isa::vectorised;
+use crate::isa::{greater, vectorised};
 use crate::measure::{median, quantile};
 use crate::stop::Stop;
 
@@ -161,7 +161,7 @@ fn summarise(
                 || {
                     for x in 0..width {
                         sums[x] += excess[x];
-                        peaks[x] = peaks[x].max(least[x]);
+                        peaks[x] = greater(peaks[x], least[x]);
                     }
                 },
             );

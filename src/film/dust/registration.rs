@@ -4,7 +4,7 @@ use super::cells::Cells;
 use super::tile::{Region, Tile};
 use crate::error::Result;
 use crate::film::store::PlaneStore;
-use crate::isa::{Isa, vectorised};
+use crate::isa::{Isa, greater, lesser, vectorised};
 use crate::measure::median;
 use crate::stop::Stop;
 
@@ -81,23 +81,12 @@ fn darkest_marks(
         let mut deepest_rows = vec![0u32; width];
         depths.fill(0.0);
         for y in 0..rows.len() {
-            let from = |right: usize, down: usize| &band.row(y + down)[right..][..width];
-            let (left, centre, right) =
-                (from(0, reach), from(reach, reach), from(2 * reach, reach));
-            let (above, below) = (from(reach, 0), from(reach, 2 * reach));
-            let (depths, deepest_rows) = (&mut depths[..width], &mut deepest_rows[..width]);
+            let from = |right: usize, down: usize| &band.row(y + down)[right..];
+            let across = [0, reach, 2 * reach].map(|right| from(right, reach));
+            let along = [0, 2 * reach].map(|down| from(reach, down));
             vectorised(
                 #[inline(always)]
-                || {
-                    for x in 0..width {
-                        let (across, along) = (left[x].min(right[x]), above[x].min(below[x]));
-                        let (speck, line) = (across.min(along), across.max(along));
-                        let depth = (speck - centre[x]).max(0.0) + 0.25 * (line - centre[x]);
-                        deepest_rows[x] =
-                            if depth > depths[x] { y as u32 } else { deepest_rows[x] };
-                        depths[x] = depths[x].max(depth);
-                    }
-                },
+                || deepen(across, along, y as u32, &mut depths, &mut deepest_rows),
             );
         }
         marks.extend((0..width).step_by(SQUARE).filter_map(|left| {
@@ -108,6 +97,28 @@ fn darkest_marks(
     }
     marks.sort_unstable_by(|one, other| other.0.total_cmp(&one.0));
     Ok(marks.into_iter().take(MARKS).map(|(_, place)| place).collect())
+}
+
+/// Notes the `row` in each column where its centre lies further below its neighbours than any before.
+#[inline(always)]
+fn deepen(
+    [left, centre, right]: [&[f32]; 3],
+    [above, below]: [&[f32]; 2],
+    row: u32,
+    depths: &mut [f32],
+    rows: &mut [u32],
+) {
+    let width = depths.len();
+    let (left, centre, right) = (&left[..width], &centre[..width], &right[..width]);
+    let (above, below, rows) = (&above[..width], &below[..width], &mut rows[..width]);
+    for x in 0..width {
+        let (across, along) = (lesser(left[x], right[x]), lesser(above[x], below[x]));
+        let (speck, line) = (lesser(across, along), greater(across, along));
+        let depth = greater(speck - centre[x], 0.0) + 0.25 * (line - centre[x]);
+        // Rows rise, and a store that may be skipped would be a slow one with a mask.
+        rows[x] = rows[x].max(if depth > depths[x] { row } else { 0 });
+        depths[x] += greater(depth - depths[x], 0.0);
+    }
 }
 
 /// A region's fine detail, without its noise.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::area::FrameArea;
 use crate::error::Result;
 use crate::film::store::PlaneStore;
-use crate::isa::vectorised;
+use crate::isa::{greater, lesser, vectorised};
 
 /// The pixels that a cubic filter reads each way. The second is the one at or before the place.
 const TAPS: usize = 4;
@@ -154,8 +154,7 @@ impl Filter {
                     for x in 0..count {
                         let cubic = wa[x] * a[x] + wb[x] * b[x] + wc[x] * c[x] + wd[x] * d[x];
                         // A dense pixel that undershot towards 0 would print as a white spark.
-                        let floor = 0.75 * if b[x] < c[x] { b[x] } else { c[x] };
-                        out[x] = if cubic > floor { cubic } else { floor };
+                        out[x] = greater(cubic, 0.75 * lesser(b[x], c[x]));
                     }
                 },
             );

@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use crate::film::grid::Grid;
 use crate::film::regions::Region;
+use crate::isa::greater;
 use crate::measure::median;
 
 /// A frame's length over its width: half-frame and 6 x 4.5, 6 x 6, 6 x 7, and 35 mm and 6 x 9.
@@ -72,9 +73,11 @@ pub fn spacing(regions: &Grid<Region>, columns: Range<usize>) -> Spacing {
     let ends = Ends::new(&profile);
     let lengths = (SHAPES.start * profile.width) as isize..(SHAPES.end * profile.width) as isize;
     let step = (profile.width as usize / 200).max(1);
-    let tried = lengths.step_by(step).map(|length| (profile.arrange(&ends, length.max(1)), length));
-    let best = tried.max_by(|((one, _), _), ((other, _), _)| one.total_cmp(other));
-    let (starts, length) = best.map_or((Vec::new(), 0), |((_, starts), length)| (starts, length));
+    let (mut arranger, lengths) = (Arranger::new(&profile, &ends), lengths.step_by(step));
+    let tried = lengths.map(|length| (arranger.score(length.max(1) as usize), length));
+    let best = tried.max_by(|(one, _), (other, _)| one.total_cmp(other));
+    let length = best.map_or(0, |(_, length)| length);
+    let starts = best.map_or(Vec::new(), |_| arranger.starts(length.max(1) as usize));
     let found: Vec<_> =
         starts.iter().map(|&it| [ends.near(0, it), ends.near(1, it + length)]).collect();
     profile.judge(&profile.settle(&found, length))
@@ -101,6 +104,59 @@ impl Ends {
     /// A start for `side` 0, and an end for 1.
     fn near(&self, side: usize, row: isize) -> End {
         self.0[side].get(row as usize).copied().unwrap_or(End { row, score: 0.0 })
+    }
+}
+
+/// Finds the best frames of one length after another.
+struct Arranger {
+    /// What a frame scores by starting at each boundary between rows, and by ending there.
+    opening: Vec<f32>,
+    closing: Vec<f32>,
+    /// What it scores by ending beyond the last.
+    closing_beyond: f32,
+    width: f32,
+    /// For each boundary, the best score of frames that end by it.
+    best: Vec<f32>,
+}
+
+impl Arranger {
+    fn new(profile: &Profile, ends: &Ends) -> Self {
+        let cover = |row: isize| COVER_SCORE * profile.cover(0..row) / profile.width;
+        let rows = || 0..=profile.rows();
+        Self {
+            opening: rows().map(|row| ends.near(0, row).score - cover(row)).collect(),
+            closing: rows().map(|row| ends.near(1, row).score + cover(row)).collect(),
+            closing_beyond: cover(profile.rows()),
+            width: profile.width,
+            best: Vec::new(),
+        }
+    }
+
+    fn score(&mut self, length: usize) -> f32 {
+        let each = SHAPE_SCORE * usualness(length, self.width as usize)
+            - FRAME_COST
+            - LENGTH_COST * length as f32 / self.width;
+        self.best.resize(self.closing.len() - 1 + length, 0.0);
+        let (best, mut so_far) = (&mut self.best[..], 0.0);
+        for end in 1..best.len() {
+            let before = end.checked_sub(length).map_or(0.0, |it| best[it] + self.opening[it]);
+            let closing = self.closing.get(end).unwrap_or(&self.closing_beyond);
+            so_far = greater(before + each + closing, so_far);
+            best[end] = so_far;
+        }
+        so_far
+    }
+
+    fn starts(&mut self, length: usize) -> Vec<isize> {
+        self.score(length);
+        let (mut starts, mut end) = (Vec::new(), self.best.len() as isize - 1);
+        while end > 0 {
+            let ends_here = self.best[end as usize] > self.best[end as usize - 1];
+            end -= if ends_here { length as isize } else { 1 };
+            starts.extend(ends_here.then_some(end));
+        }
+        starts.reverse();
+        starts
     }
 }
 
@@ -174,33 +230,6 @@ impl Profile {
         // The narrow step only picks the steepest place within the wide one.
         let sharpness = (0.8 * step(STEP_ROWS) + 0.2 * step(1)).sqrt();
         End { row, score: sharpness - self.sureness(outside) }
-    }
-
-    /// The best score of any frames of this length, and their starts.
-    fn arrange(&self, ends: &Ends, length: isize) -> (f32, Vec<isize>) {
-        let each = SHAPE_SCORE * usualness(length as usize, self.width as usize)
-            - FRAME_COST
-            - LENGTH_COST * length as f32 / self.width;
-        // For each row, the best score of frames that end by it, and whether one ends just there.
-        let mut best = vec![(0.0, false)];
-        for end in 1..self.rows() + length {
-            let start = end - length;
-            let with = best[start.max(0) as usize].0
-                + each
-                + ends.near(0, start).score
-                + ends.near(1, end).score
-                + COVER_SCORE * self.cover(start..end) / self.width;
-            let without = best[end as usize - 1].0;
-            best.push(if with > without { (with, true) } else { (without, false) });
-        }
-        let (mut starts, mut end) = (Vec::new(), best.len() as isize - 1);
-        while end > 0 {
-            let ends_here = best[end as usize].1;
-            end -= if ends_here { length } else { 1 };
-            starts.extend(ends_here.then_some(end));
-        }
-        starts.reverse();
-        (best[best.len() - 1].0, starts)
     }
 
     /// Each frame's rows, from its own ends as far as they show.

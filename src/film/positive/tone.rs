@@ -2,7 +2,7 @@
 
 use super::values::FilmValues;
 use crate::film::densities::{LEAST_LIGHT, density};
-use crate::isa::vectorised;
+use crate::isa::{greater, lesser, vectorised};
 use crate::plan::{Encoding, Settings};
 
 /// Green's density for each decade of exposure. Pictorial negative films are made to have about this.
@@ -34,7 +34,7 @@ const ENTRIES: usize = 4096;
 
 /// Turns rows of a negative into rows of its positive, in linear light.
 pub struct Inversion {
-    /// For each plane and entry, the positive's light and its rise to the next entry.
+    /// For each plane and entry, the line that gives the positive's light: its slope and its offset.
     tables: Vec<Box<[[f32; 2]; ENTRIES]>>,
 }
 
@@ -59,8 +59,7 @@ impl Inversion {
         };
         let table = |layer: usize| {
             let (base, highlight) = (density(values.base[layer] as f32), values.highlights[layer]);
-            let positive = |entry: usize| {
-                let passed = f32::from_bits((FIRST_ENTRY + entry as u32) << FRACTION_BITS);
+            let positive = |passed: f32| {
                 let light = scene((density(passed) - base) / highlight as f32) / white;
                 let light = light * settings.digital_gain as f32;
                 match settings.encoding {
@@ -68,8 +67,15 @@ impl Inversion {
                     Encoding::Srgb => print(light),
                 }
             };
-            let levels: Vec<f32> = (0..=ENTRIES).map(positive).collect();
-            Box::new(std::array::from_fn(|it| [levels[it], levels[it + 1] - levels[it]]))
+            let points = (FIRST_ENTRY..=FIRST_ENTRY + ENTRIES as u32)
+                .map(|entry| f32::from_bits(entry << FRACTION_BITS))
+                .map(|passed| (passed, positive(passed)));
+            let mut table = Box::new([[0.0; 2]; ENTRIES]);
+            for &[(passed, light), (next, next_light)] in points.collect::<Vec<_>>().array_windows() {
+                let slope = (next_light - light) / (next - passed);
+                table[entry(passed)] = [slope, light - slope * passed];
+            }
+            table
         };
         Self { tables: (0..3).map(table).collect() }
     }
@@ -79,20 +85,19 @@ impl Inversion {
             let (plane, table) = (plane.as_mut_slice(), &**table);
             vectorised(
                 #[inline(always)]
-                move || {
-                    for light in plane {
-                        // Unlike `clamp`, these are one instruction each, and leave no NaN.
-                        let passed = if *light > LEAST_LIGHT { *light } else { LEAST_LIGHT };
-                        let bits = if passed < MOST_LIGHT { passed } else { MOST_LIGHT }.to_bits();
-                        let entry = ((bits >> FRACTION_BITS) - FIRST_ENTRY) as usize % ENTRIES;
-                        let fraction = (bits % (1 << FRACTION_BITS)) as f32;
-                        let [level, rise] = table[entry];
-                        *light = level + rise * (fraction / (1 << FRACTION_BITS) as f32);
-                    }
-                },
+                || plane.iter_mut().for_each(|it| *it = lesser(greater(*it, LEAST_LIGHT), MOST_LIGHT)),
             );
+            // Vectors would only be taken apart to look each lane up.
+            for light in plane {
+                let [slope, offset] = table[entry(*light)];
+                *light = slope * *light + offset;
+            }
         }
     }
+}
+
+fn entry(passed: f32) -> usize {
+    (passed.to_bits() >> FRACTION_BITS) as usize % ENTRIES
 }
 
 /// What paper shows of the scene's `light`, where the highlights have 1.
@@ -113,8 +118,7 @@ pub fn correct_colours(matrix: [[f32; 3]; 3], [red, green, blue]: [&mut [f32]; 3
             for ((red, green), blue) in red.iter_mut().zip(green).zip(blue) {
                 let seen = [*red, *green, *blue];
                 for (light, [r, g, b]) in [red, green, blue].into_iter().zip(matrix) {
-                    let (mixed, least) = (r * seen[0] + g * seen[1] + b * seen[2], 0.1 * *light);
-                    *light = if mixed > least { mixed } else { least };
+                    *light = greater(r * seen[0] + g * seen[1] + b * seen[2], 0.1 * *light);
                 }
             }
         },

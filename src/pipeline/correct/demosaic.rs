@@ -10,7 +10,7 @@
 
 use std::ops::Range;
 
-use crate::isa::Isa;
+use crate::isa::{Isa, greater};
 use crate::line::{Channel, Mosaic};
 
 /// How far the result at a pixel depends on its neighbours.
@@ -104,7 +104,7 @@ impl Band {
                 #[inline(always)]
                 || {
                     for (root, light) in padded[BORDER..].iter_mut().zip(line) {
-                        *root = positive(light + PEDESTAL).sqrt();
+                        *root = greater(light + PEDESTAL, 0.0).sqrt();
                     }
                 },
             );
@@ -185,13 +185,8 @@ impl Band {
 }
 
 #[inline(always)]
-fn positive(value: f32) -> f32 {
-    if value > 0.0 { value } else { 0.0 }
-}
-
-#[inline(always)]
 fn light(root: f32) -> f32 {
-    positive(root) * root - PEDESTAL
+    greater(root, 0.0) * root - PEDESTAL
 }
 
 /// Sets each of `out[range]` to `filter` of some arrays, each read at an offset from there.

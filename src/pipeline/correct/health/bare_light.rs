@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::line::SeenLine;
 use super::share::Share;
+use crate::measure::count_where;
 
 /// A pixel above this value is lost.
 const TOO_BRIGHT: f32 = 1.05;
@@ -30,15 +31,27 @@ pub struct NegativeExposure {
     pub lost_film: Share,
     /// All that is too bright, as a share of what the holder leaves open.
     pub too_bright: Share,
+    lights: Vec<f32>,
 }
 
 impl NegativeExposure {
     pub fn watch(&mut self, line: &SeenLine, wanted: Range<usize>, ceiling: u16) {
-        // A flaw would split a run in two, and give both halves an abrupt edge.
-        let sound = wanted.filter(|&x| !line.is_flawed(x));
-        let least = ceiling - ceiling / NOISE_PARTS;
-        let light = |x| if line.counts[x] >= least { f32::INFINITY } else { line.light(x) };
-        let mut lights: Vec<f32> = sound.map(light).collect();
+        let lights = &mut self.lights;
+        line.write_lights(wanted, ceiling - ceiling / NOISE_PARTS, lights);
+        if count_where(lights, f32::is_nan) > 0 {
+            // A flaw would split a run in two, and give both halves an abrupt edge.
+            lights.retain(|light| !light.is_nan());
+        }
+        let open = count_where(lights, |light| light > OPAQUE);
+        let has_bright = count_where(lights, |light| light > TOO_BRIGHT) > 0;
+        let (lost, too_bright) = if has_bright { count_bright(lights) } else { (0, 0) };
+        self.lost_film.add(lost, lights.len());
+        self.too_bright.add(too_bright, open);
+    }
+}
+
+/// How many pixels of film are too bright, and how many pixels of any kind.
+fn count_bright(lights: &mut [f32]) -> (u32, u32) {
         // Now and then the noise takes one pixel further down, which must not split its run.
         for x in 2..lights.len() {
             if lights[x - 2].min(lights[x]) == f32::INFINITY && lights[x - 1] > BASE.end - EVEN {
@@ -49,15 +62,13 @@ impl NegativeExposure {
         for run in lights.chunk_by(|a, b| (*a > TOO_BRIGHT) == (*b > TOO_BRIGHT)) {
             if run[0] > TOO_BRIGHT {
                 too_bright += run.len() as u32;
-                if !is_bare(&lights, start..start + run.len()) {
+                if !is_bare(lights, start..start + run.len()) {
                     lost += run.len() as u32;
                 }
             }
             start += run.len();
         }
-        self.lost_film.add(lost, lights.len());
-        self.too_bright.add(too_bright, lights.iter().filter(|&&light| light > OPAQUE).count());
-    }
+    (lost, too_bright)
 }
 
 fn is_bare(lights: &[f32], run: Range<usize>) -> bool {
