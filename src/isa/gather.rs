@@ -62,10 +62,15 @@ impl Isa {
         self.run(
             #[inline(always)]
             move || {
-                let (mut low, mut high) = (0_u32, 0_u32);
-                for &sample in samples {
-                    low = low.wrapping_add(u32::from(sample == 0));
-                    high = high.wrapping_add(u32::from(sample >= ceiling));
+                let (mut low, mut high) = (0, 0);
+                // Counting in 16 bits takes half as many vectors.
+                for part in samples.chunks(u16::MAX.into()) {
+                    let (mut own_low, mut own_high) = (0_u16, 0_u16);
+                    for &sample in part {
+                        own_low = own_low.wrapping_add(u16::from(sample == 0));
+                        own_high = own_high.wrapping_add(u16::from(sample >= ceiling));
+                    }
+                    (low, high) = (low + u32::from(own_low), high + u32::from(own_high));
                 }
                 (low, high)
             },

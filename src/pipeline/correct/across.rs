@@ -38,6 +38,11 @@ impl Resampler {
         let count = outputs.len();
         // The filter always runs up the capture pixels.
         let edge = |n| snap(axis.edge(if mirrored { outputs.end - n } else { outputs.start + n }));
+        let first = edge(0) as usize;
+        let is_inside = captured.start <= first && first + count <= captured.end;
+        if axis.step.abs() == 1.0 && edge(0) == first as f64 && is_inside {
+            return Self { source: first..first + count, filter: Filter::Copy, mirrored };
+        }
         let mut footprint = Footprint::default();
         let (mut firsts, mut lengths, mut weights) = (Vec::new(), Vec::new(), Vec::new());
         let mut source = captured.end..captured.start;
