@@ -97,7 +97,8 @@ impl Shielded {
     /// before show it, since neither the pixels' fixed pattern nor a move of them all is in those.
     fn noise_since(&self, earlier: &Self) -> f32 {
         let (mut number, mut sum, mut squares) = (0_i64, 0_i64, 0_i64);
-        let is_whole = |line: &Self| !line.ranked.is_empty() && line.fenced() == (0..line.ranked.len());
+        let is_whole =
+            |line: &Self| !line.ranked.is_empty() && line.fenced() == (0..line.ranked.len());
         let are_whole = is_whole(self) && is_whole(earlier);
         for (now, before) in self.counts.iter().zip(&earlier.counts) {
             if are_whole || self.fence.contains(now) && earlier.fence.contains(before) {

@@ -71,7 +71,8 @@ impl Inversion {
                 .map(|entry| f32::from_bits(entry << FRACTION_BITS))
                 .map(|passed| (passed, positive(passed)));
             let mut table = Box::new([[0.0; 2]; ENTRIES]);
-            for &[(passed, light), (next, next_light)] in points.collect::<Vec<_>>().array_windows() {
+            for &[(passed, light), (next, next_light)] in points.collect::<Vec<_>>().array_windows()
+            {
                 let slope = (next_light - light) / (next - passed);
                 table[entry(passed)] = [slope, light - slope * passed];
             }
@@ -85,7 +86,11 @@ impl Inversion {
             let (plane, table) = (plane.as_mut_slice(), &**table);
             vectorised(
                 #[inline(always)]
-                || plane.iter_mut().for_each(|it| *it = lesser(greater(*it, LEAST_LIGHT), MOST_LIGHT)),
+                || {
+                    plane
+                        .iter_mut()
+                        .for_each(|it| *it = lesser(greater(*it, LEAST_LIGHT), MOST_LIGHT))
+                },
             );
             // Vectors would only be taken apart to look each lane up.
             for light in plane {

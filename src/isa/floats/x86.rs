@@ -29,7 +29,7 @@ impl Floats for Avx2 {
     }
 
     #[inline(always)]
-    fn  load(values: &[f32; LANES]) -> Self {
+    fn load(values: &[f32; LANES]) -> Self {
         Self(cast(*values))
     }
 
@@ -185,7 +185,8 @@ fn store<const BYTES: usize>(codes: [__m256i; 3], pixels: &mut [[[u8; BYTES]; 3]
     let red = _mm256_shuffle_epi8(codes[0], const { order(0, false) });
     let green = _mm256_shuffle_epi8(codes[1], const { order(1, false) });
     let blue = _mm256_shuffle_epi8(codes[2], const { order(2, false) });
-    let (a, b, c) = (in_turn(red, green, blue), in_turn(blue, red, green), in_turn(green, blue, red));
+    let (a, b, c) =
+        (in_turn(red, green, blue), in_turn(blue, red, green), in_turn(green, blue, red));
     let [[a, d], [b, e], [c, f]]: [[__m128i; 2]; 3] = cast([a, b, c]);
     let bytes = pixels.as_flattened_mut().as_flattened_mut();
     if BYTES == 1 {

@@ -52,22 +52,22 @@ impl NegativeExposure {
 
 /// How many pixels of film are too bright, and how many pixels of any kind.
 fn count_bright(lights: &mut [f32]) -> (u32, u32) {
-        // Now and then the noise takes one pixel further down, which must not split its run.
-        for x in 2..lights.len() {
-            if lights[x - 2].min(lights[x]) == f32::INFINITY && lights[x - 1] > BASE.end - EVEN {
-                lights[x - 1] = f32::INFINITY;
+    // Now and then the noise takes one pixel further down, which must not split its run.
+    for x in 2..lights.len() {
+        if lights[x - 2].min(lights[x]) == f32::INFINITY && lights[x - 1] > BASE.end - EVEN {
+            lights[x - 1] = f32::INFINITY;
+        }
+    }
+    let (mut start, mut lost, mut too_bright) = (0, 0, 0);
+    for run in lights.chunk_by(|a, b| (*a > TOO_BRIGHT) == (*b > TOO_BRIGHT)) {
+        if run[0] > TOO_BRIGHT {
+            too_bright += run.len() as u32;
+            if !is_bare(lights, start..start + run.len()) {
+                lost += run.len() as u32;
             }
         }
-        let (mut start, mut lost, mut too_bright) = (0, 0, 0);
-        for run in lights.chunk_by(|a, b| (*a > TOO_BRIGHT) == (*b > TOO_BRIGHT)) {
-            if run[0] > TOO_BRIGHT {
-                too_bright += run.len() as u32;
-                if !is_bare(lights, start..start + run.len()) {
-                    lost += run.len() as u32;
-                }
-            }
-            start += run.len();
-        }
+        start += run.len();
+    }
     (lost, too_bright)
 }
 

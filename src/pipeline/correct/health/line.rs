@@ -37,7 +37,8 @@ impl SeenLine<'_> {
             let light = if count >= ceiling { f32::INFINITY } else { light };
             if gain == 0.0 { f32::NAN } else { light }
         };
-        let [dark, gain] = [self.dark, self.gain].map(|all| all[pixels.start * table_step..].iter());
+        let [dark, gain] =
+            [self.dark, self.gain].map(|all| all[pixels.start * table_step..].iter());
         let counts = self.counts[pixels].iter();
         lights.resize(counts.len(), 0.0);
         if table_step == 1 {
