@@ -41,8 +41,7 @@ pub enum BoardConfig {
 impl Rig {
     /// Reads a rig's table, in a file whose relative paths start from `folder`.
     pub(super) fn read(name: &str, table: &Node<'_>, folder: &Path) -> Result<Self> {
-        let mut keys = RigKeys::read(table, folder)?;
-        keys.row_delay = motion::row_delay(&keys, table)?;
+        let keys = RigKeys::read(table, folder)?;
         let sensor = keys.sensor.as_deref().map(|sensor| find_sensor(sensor, folder)).transpose();
         let sensor = sensor.map_err(|cause| table.blame_at("sensor", cause))?;
         let controller = motion::controller(&keys, table, folder)?;

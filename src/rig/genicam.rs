@@ -57,13 +57,14 @@ impl GenicamRig {
     /// Connects to the camera, and reads the rig's keys for the sensor that it has.
     pub(super) fn open(&self, name: &str) -> Result<(Hardware, GenicamDriver)> {
         let (driver, sensor) = GenicamDriver::open(&self.camera)?;
+        Ok((self.hardware(name, sensor)?, driver))
+    }
+
+    pub(super) fn hardware(&self, name: &str, sensor: Sensor) -> Result<Hardware> {
         let document = Document::parse(&self.text, &self.origin)?;
         let table = document.root().get("rig").and_then(|rigs| rigs.get(name));
         let table = table.expect("the rig was read from this text");
-        Ok((
-            hardware::read(name, &RigKeys::read(&table, &self.folder)?, Some(sensor), &table)?,
-            driver,
-        ))
+        hardware::read(name, &RigKeys::read(&table, &self.folder)?, Some(sensor), &table)
     }
 }
 

@@ -4,6 +4,7 @@
 //! that listing is quick and one faulty rig leaves the others usable.
 
 mod config;
+mod delays;
 mod demos;
 mod description;
 mod genicam;

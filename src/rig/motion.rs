@@ -9,7 +9,7 @@ use crate::camera::{Encoder, FreeRunning, Gcode, Motion, Platen, Stepper, Switch
 use crate::drivers::gcode::Address;
 use crate::error::Result;
 use crate::files::Node;
-use crate::line::{Millimetres, Positive, RowDelay};
+use crate::line::{Millimetres, Positive};
 
 const TIMEOUT_S: Positive = Positive(30.0);
 const MOST_BACKLASH_MM: f64 = 10.0;
@@ -94,16 +94,6 @@ pub fn read(
             timeout_s,
         }),
     })
-}
-
-/// The rig's `row-delay`. A live rig counts it in pixel pitches, so `motion.row-spacing` is the same.
-pub fn row_delay(keys: &RigKeys, rig: &Node<'_>) -> Result<Option<RowDelay>> {
-    let spacing = keys.motion.as_ref().and_then(|motion| motion.row_spacing);
-    let Some(spacing) = spacing else { return Ok(keys.row_delay) };
-    if keys.row_delay.is_some() {
-        return Err(rig.error_at("row-delay", "motion.row-spacing says the same; keep only one"));
-    }
-    spacing.delay(1.0).map(Some)
 }
 
 /// How to reach the controller of a G-code carriage, if the rig has one.

@@ -5,8 +5,9 @@ use super::*;
 use crate::camera::{Emitters, Hardware, LampOutput, Motion, Stepper, Switch};
 use crate::drivers::fpga::usb;
 use crate::error::Result;
-use crate::line::{Dpi, Millimetres, RowDelay};
+use crate::line::{Channel, Dpi, Millimetres, RowDelay};
 use crate::plan::Source;
+use crate::sensor::Sensor;
 
 const FIXTURE: &str = include_str!("../../tests/fixtures/version-1.conf");
 const PATH: &str = "/etc/sane.d/ccdscan.conf";
@@ -149,6 +150,21 @@ fn the_black_and_white_row_keeps_its_place_when_travel_is_reversed() {
     assert_eq!(delays(""), [("red", 0.0), ("green", 12.0), ("blue", 24.0), ("grey", 48.0)]);
     let reversed = [("grey", 0.0), ("blue", 24.0), ("green", 36.0), ("red", 48.0)];
     assert_eq!(delays("row-delay = -12"), reversed);
+}
+
+#[test]
+fn a_cameras_rows_lie_where_row_spacing_puts_them() {
+    let text = "[rig.a]\nboard = 'genicam'\nserial = 'A'\noptical-dpi = 300\n\
+                motion = { kind = 'free-running', speed-mm-s = 50, row-spacing = -4 }";
+    let BoardConfig::Genicam(camera) = parse(text).unwrap().rig("a").unwrap().board else {
+        panic!()
+    };
+    let with =
+        |channels: &[Channel]| camera.hardware("a", Sensor::self_clocked("", "", 2048, channels));
+    assert_eq!(with(&Channel::COLOURS).unwrap().row_delays, [8.0, 4.0, 0.0]);
+
+    let message = with(&[Channel::Grey]).unwrap_err().to_string();
+    assert!(message.contains("line 5: rig.a.motion.row-spacing"), "{message}");
 }
 
 #[test]
