@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::progress::{NOTICE, TimeEstimate};
+use super::traits::Camera;
 use crate::error::{Error, Result};
 use crate::line::{RawLine, Travel};
 use crate::plan::LineSink;
@@ -30,11 +31,12 @@ impl<'a> Outlet<'a> {
     pub fn new(
         sink: &'a mut dyn LineSink,
         end: Option<f64>,
-        runs_unattended: bool,
+        camera: &dyn Camera,
         stop: &'a Stop,
     ) -> Self {
-        let progress =
-            end.filter(|_| runs_unattended).map(|end| (TimeEstimate::new(end), Instant::now()));
+        let end = end.filter(|_| camera.keeps_real_time());
+        let progress = end.map(|end| (TimeEstimate::new(end), Instant::now()));
+        let runs_unattended = camera.runs_unattended();
         Self { sink, stop, runs_unattended, lines: 0, first_time: None, progress, loss: None }
     }
 
@@ -78,4 +80,65 @@ pub fn irrecoverable(cause: &str) -> Error {
     Error::io(format!(
         "lines were lost: {cause}, and this rig cannot back up to take them again; scan again"
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::camera::{Abilities, Cycle, LineRequest, Purpose, Setup};
+
+    /// Gives a line only when it is asked for one, as many serial boards do.
+    struct WaitingCamera {
+        abilities: Abilities,
+        is_real: bool,
+    }
+
+    impl Camera for WaitingCamera {
+        fn abilities(&self) -> &Abilities {
+            &self.abilities
+        }
+
+        fn fingerprint(&self) -> String {
+            String::new()
+        }
+
+        fn start(&mut self, _: &Setup<'_>, _: &LineRequest, _: Purpose, _: &Stop) -> Result<()> {
+            unreachable!("an outlet takes no lines itself")
+        }
+
+        fn next_cycle(&mut self, _: &mut Cycle, _: &Stop) -> Result<()> {
+            unreachable!("an outlet takes no lines itself")
+        }
+
+        fn runs_unattended(&self) -> bool {
+            false
+        }
+
+        fn keeps_real_time(&self) -> bool {
+            self.is_real
+        }
+    }
+
+    struct Discard;
+
+    impl LineSink for Discard {
+        fn push(&mut self, _line: &RawLine) -> Result<()> {
+            Ok(())
+        }
+
+        fn wait_for_room(&mut self, _patience: Duration) -> bool {
+            true
+        }
+    }
+
+    #[test]
+    fn a_camera_that_waits_for_the_host_gets_a_time_estimate_unless_it_is_simulated() {
+        for is_real in [true, false] {
+            let abilities = Abilities::plain(Duration::ZERO..=Duration::ZERO);
+            let (camera, mut sink, stop) =
+                (WaitingCamera { abilities, is_real }, Discard, Stop::default());
+            let outlet = Outlet::new(&mut sink, Some(1000.0), &camera, &stop);
+            assert_eq!(outlet.progress.is_some(), is_real);
+        }
+    }
 }

@@ -121,7 +121,12 @@ pub trait Camera: Send {
         START.elapsed()
     }
 
-    /// Lets some of that time pass, between captures.
+    /// Whether that time passes at the wall's pace, as it does for every real camera.
+    fn keeps_real_time(&self) -> bool {
+        true
+    }
+
+    /// Lets some of the camera's time pass, between captures.
     fn pause(&mut self, time: Duration, stop: &Stop) -> Result<()> {
         let end = self.now() + time;
         while let Some(left) = end.checked_sub(self.now()) {

@@ -92,8 +92,7 @@ impl Capture {
         sink: &mut dyn LineSink,
         stop: &Stop,
     ) -> Result<()> {
-        let outlet =
-            &mut Outlet::new(sink, self.plan.travel(), device.camera.runs_unattended(), stop);
+        let outlet = &mut Outlet::new(sink, self.plan.travel(), device.camera.as_ref(), stop);
         match &self.method {
             Method::Locked => {
                 let locked = device.camera.locked_carriage().expect("it planned the course");

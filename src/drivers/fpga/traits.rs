@@ -130,6 +130,11 @@ impl Camera for Board {
         self.connection.now()
     }
 
+    fn keeps_real_time(&self) -> bool {
+        // A link whose board waits for the host is a simulated one, with a clock of its own.
+        self.connection.runs_unattended()
+    }
+
     fn pause(&mut self, time: Duration, stop: &Stop) -> Result<()> {
         self.connection.pause(time, stop)
     }
