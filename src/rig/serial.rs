@@ -11,9 +11,20 @@ use crate::error::Result;
 use crate::files::Node;
 use crate::sensor::Sensor;
 
-/// A profile's file from `folder` if the name looks like a path, or else a built-in profile; and
-/// its sensor, as the board shows it.
+/// A profile that its author wants checked, and its sensor as the board shows it. Unlike a rig, which
+/// would do so at every scan, this warns of a line that is longer than the sensor's.
 pub fn find_profile(name: &str, folder: &Path) -> Result<(BoardProfile, Sensor)> {
+    let (profile, sensor) = load(name, folder)?;
+    if let Some(warning) = profile.surplus_warning(&sensor) {
+        log::warn!("{name}: {warning}");
+    }
+    let view = profile.view_of(sensor).map_err(|cause| cause.within(name))?;
+    Ok((profile, view))
+}
+
+/// A profile's file from `folder` if the name looks like a path, or else a built-in profile; and
+/// its whole sensor.
+fn load(name: &str, folder: &Path) -> Result<(BoardProfile, Sensor)> {
     let path = folder.join(name);
     let profile = if is_sensor_path(name) {
         BoardProfile::load(&path)
@@ -21,7 +32,6 @@ pub fn find_profile(name: &str, folder: &Path) -> Result<(BoardProfile, Sensor)>
         BoardProfile::built_in(name)
     }?;
     let sensor = find_sensor(&profile.sensor, path.parent().unwrap_or(folder));
-    let sensor = sensor.and_then(|sensor| profile.view_of(sensor));
     Ok((profile, sensor.map_err(|cause| cause.within(name))?))
 }
 
@@ -34,11 +44,12 @@ pub fn read(
     let Some(port) = &keys.port else {
         return Err(table.error("the key \"port\" is missing; `ls /dev/serial/by-id` lists them"));
     };
-    let Some(profile) = &keys.profile else {
+    let Some(profile_name) = &keys.profile else {
         return Err(table.error("the key \"profile\" is missing; `ccdscan boards` lists them"));
     };
-    let (mut profile, sensor) =
-        find_profile(profile, folder).map_err(|cause| table.blame_at("profile", cause))?;
+    let blame = |cause| table.blame_at("profile", cause);
+    let (mut profile, sensor) = load(profile_name, folder).map_err(blame)?;
+    let sensor = profile.view_of(sensor).map_err(|cause| blame(cause.within(profile_name)))?;
     profile.baud = keys.baud.or(profile.baud);
     profile.clock = keys.clock_hz.unwrap_or(profile.clock);
     profile.saturation_counts = keys.saturation_counts.unwrap_or(profile.saturation_counts);

@@ -151,6 +151,21 @@ impl BoardProfile {
         self
     }
 
+    /// A warning if the line runs on past the sensor's last pixel. A firmware may clock out more than
+    /// there are, so it is no error.
+    pub fn surplus_warning(&self, sensor: &Sensor) -> Option<String> {
+        let end = self.first_pixel + self.line.samples;
+        (end > sensor.line_pixels).then(|| {
+            format!(
+                "the line reaches {} samples past the {} pixels of the {}, and those are left \
+                 unused; check line.samples, line.first-pixel and sensor",
+                end - sensor.line_pixels,
+                sensor.line_pixels,
+                sensor.name
+            )
+        })
+    }
+
     /// The sensor as this board shows it: one row, and only the pixels that it sends.
     pub fn view_of(&self, mut sensor: Sensor) -> Result<Sensor> {
         let plain = sensor.modes.iter().find(|mode| mode.binning == 1 && mode.rows.len() == 1);
@@ -185,5 +200,23 @@ impl BoardProfile {
         sensor.empty_pixels = sensor.empty_pixels.saturating_sub(first).min(samples);
         sensor.lit_dummies = sensor.lit_dummies.map(|dummies| dummies.min(active.first));
         Ok(sensor)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The TCD1304 has 3694 pixels, with its dummy ones.
+    #[test]
+    fn only_a_line_that_outruns_its_sensor_is_warned_of() {
+        let sensor = Sensor::built_in("tcd1304").unwrap();
+        for name in BoardProfile::built_in_names() {
+            assert_eq!(BoardProfile::built_in(name).unwrap().surplus_warning(&sensor), None);
+        }
+        let late =
+            BoardProfile { first_pixel: 6, ..BoardProfile::built_in("rossel-f103").unwrap() };
+        let warning = late.surplus_warning(&sensor).unwrap();
+        assert!(warning.contains("6 samples past the 3694 pixels"), "{warning}");
     }
 }
