@@ -111,8 +111,7 @@ pub fn choose<'a>(
         .filter(|setup| shortcoming(setup, wants_colour, window).is_none())
         .collect();
     let mut ranked = Vec::new();
-    for setup in
-        fitting.iter().filter(|it| hardware.trusts_any_mode || it.mode.trust == Trust::Sound)
+    for setup in fitting.iter().filter(|it| hardware.is_simulated || it.mode.trust == Trust::Sound)
     {
         let lacks_references =
             platen.white_strip.is_none() && !store.has_file(&Key::by_hand(setup));

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::by_hand::{self, ByHand, Taken};
 use super::modes;
-use super::scan::Preparation;
+use super::preparation::Preparation;
 use super::store::Store;
 use crate::camera::{Capture, Device, Driver, Hardware, Purpose, Setup};
 use crate::error::{Error, Result};

@@ -41,8 +41,8 @@ pub struct Hardware {
     /// The film's platen once more, under its infrared lamp.
     pub infrared: Option<Platen>,
     pub calibration: CalibrationPolicy,
-    /// Whether sensor modes that are not known to be right may run: only in simulation.
-    pub trusts_any_mode: bool,
+    /// Only a simulated rig may run sensor modes that are not known to be right.
+    pub is_simulated: bool,
 }
 
 impl Hardware {
@@ -66,7 +66,7 @@ impl Hardware {
     /// Refuses a mode whose waveforms are made up, unless the sensor is simulated too.
     pub fn check_trust(&self, mode: &Mode) -> error::Result<()> {
         match &mode.trust {
-            Trust::Placeholder(remedy) if !self.trusts_any_mode => Err(Error::unsupported(remedy)),
+            Trust::Placeholder(remedy) if !self.is_simulated => Err(Error::unsupported(remedy)),
             _ => Ok(()),
         }
     }

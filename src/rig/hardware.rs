@@ -69,7 +69,7 @@ pub fn read(
         platens,
         infrared,
         calibration: keys.calibration,
-        trusts_any_mode: is_simulated,
+        is_simulated,
         sensor,
     };
     let tables = [Some(table.clone()), table.get("film")].into_iter().flatten();

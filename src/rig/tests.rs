@@ -52,7 +52,7 @@ fn a_file_of_version_1_is_still_read() {
     assert_eq!(flatbed.row_delays, [32.0, 16.0, 0.0]);
     assert_eq!(stepper(&flatbed).travel, mm(-2.0, 330.0));
     assert_eq!(stepper(&flatbed).home_switch, Switch::NormallyClosed);
-    assert!(flatbed.mirror && !flatbed.trusts_any_mode);
+    assert!(flatbed.mirror && !flatbed.is_simulated);
     let film = &flatbed.platens[1];
     assert_eq!((film.bed.source, film.origin), (Source::Transparency, mm(90.0, 60.0)));
     assert_eq!(film.lamp.unwrap().emitters, Emitters::White(LampOutput(3)));
@@ -107,7 +107,7 @@ fn a_simulated_rig_needs_only_a_board_and_a_sensor() {
     assert!((stepper.steps_per_mm.0 - 8.0 * 1200.0 / 25.4).abs() < 1e-9);
     assert_eq!((stepper.travel, platen.white_strip), (mm(-25.0, 307.0), Some(mm(-15.0, -7.0))));
     assert!((platen.bed.width.0 - 10680.0 / 1200.0 * 25.4).abs() < 1e-9);
-    assert!(trial.trusts_any_mode && platen.lamp.unwrap().dimmable);
+    assert!(trial.is_simulated && platen.lamp.unwrap().dimmable);
     assert_eq!(trial.row_delays, [0.0, 16.0, 32.0]);
 }
 

@@ -1,7 +1,7 @@
 //! Connecting to a board over any [`Link`].
 
 use super::board::Board;
-use super::doctor::link;
+use super::doctor::digital;
 use super::link::Link;
 use crate::calibration::CameraSource;
 use crate::camera::{Check, Checked, Device, Driver, Hardware, Outcome, Probe, Report};
@@ -36,7 +36,7 @@ impl Driver for FpgaDriver {
 
     fn connect_checking(&mut self, report: &mut Report<'_>, stop: &Stop) -> Checked<Device> {
         let on_usb = |detail: &str| {
-            Ok(if self.hardware.trusts_any_mode {
+            Ok(if self.hardware.is_simulated {
                 Outcome::skipped("the board is simulated")
             } else {
                 Outcome::passed(detail)
@@ -51,14 +51,14 @@ impl Driver for FpgaDriver {
         report.add(Check::Eeprom, on_usb("it selects the FIFO mode"))?;
 
         let mut board = report.needs(Check::Gateware, Board::open(link, &self.hardware))?;
-        report.add(Check::Gateware, Ok(link::describe(&board)))?;
+        report.add(Check::Gateware, Ok(digital::describe(&board)))?;
         let probe = Probe::new(self.hardware.clone(), Source::Flatbed, None);
         let probe = report.needs(Check::TestPattern, probe)?;
-        let pattern = link::Pattern::capture(&mut board, &probe, stop);
+        let pattern = digital::Pattern::capture(&mut board, &probe, stop);
         let pattern = report.needs(Check::TestPattern, pattern)?;
         report.add(Check::TestPattern, Ok(pattern.integrity()))?;
         report.add(Check::LinkSpeed, Ok(pattern.speed()))?;
-        report.add(Check::Converter, link::converter(&mut board, &probe))?;
+        report.add(Check::Converter, digital::converter(&mut board, &probe))?;
         Ok(Device::new(Box::new(board), None))
     }
 }

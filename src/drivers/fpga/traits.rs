@@ -50,7 +50,7 @@ impl Camera for Board {
     fn facts(&self, setup: &Setup<'_>) -> Vec<(String, Value)> {
         let (hardware, signal) = (setup.hardware, &setup.hardware.sensor.signal);
         // A simulator's fingerprint changes with its light, which no real board's could.
-        let board = if hardware.trusts_any_mode { "simulated".into() } else { self.fingerprint() };
+        let board = if hardware.is_simulated { "simulated".into() } else { self.fingerprint() };
         vec![
             ("board".into(), json!(board)),
             ("sample-phase".into(), json!(hardware.sample_phase)),

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::controller::{Controller, Reading, linear_move, own_coordinate};
+use super::dialogue::{Dialogue, LONGEST_WORK, PATIENCE};
 use super::fault::{Fault, Faulty};
-use super::link::{LONGEST_WORK, Link, PATIENCE};
 use super::reply::{Reply, Status};
 use crate::camera::Gcode;
 use crate::error::Error;
@@ -26,7 +26,7 @@ const REPORT_ROUNDING: f64 = 0.003;
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
 
 pub struct Grbl {
-    link: Link,
+    dialogue: Dialogue,
     gcode: Gcode,
     settings: BTreeMap<u16, f64>,
     /// Whether it may be in the lock that it starts in, which homing is meant to end. Any later
@@ -37,20 +37,26 @@ pub struct Grbl {
 }
 
 impl Grbl {
-    pub fn new(link: Link, gcode: Gcode) -> Self {
-        Self { link, gcode, settings: BTreeMap::new(), is_unhomed: true, is_machine_position: true }
+    pub fn new(dialogue: Dialogue, gcode: Gcode) -> Self {
+        Self {
+            dialogue,
+            gcode,
+            settings: BTreeMap::new(),
+            is_unhomed: true,
+            is_machine_position: true,
+        }
     }
 
     fn command(&mut self, command: &str, time: Duration) -> Faulty<Vec<Reply>> {
-        self.link.send(command, &format!("{command}\n"))?;
-        self.link.answer(time)
+        self.dialogue.send(command, &format!("{command}\n"))?;
+        self.dialogue.answer(time)
     }
 
     fn status(&mut self) -> Faulty<Status> {
-        self.link.send("?", "?")?;
+        self.dialogue.send("?", "?")?;
         let deadline = Instant::now() + PATIENCE;
         loop {
-            if let Reply::Status(status) = self.link.expect(deadline)? {
+            if let Reply::Status(status) = self.dialogue.expect(deadline)? {
                 return Ok(status);
             }
         }
@@ -64,7 +70,7 @@ impl Grbl {
         // A status that was left unread would later pass for a fresh one.
         let (mut is_answered, mut is_status_owed) = (false, false);
         while !is_answered || is_status_owed {
-            match self.link.listen(deadline.min(Instant::now() + POLL_INTERVAL))? {
+            match self.dialogue.listen(deadline.min(Instant::now() + POLL_INTERVAL))? {
                 Some(Reply::Ok) if !is_answered => {
                     (is_answered, deadline) = (true, Instant::now() + PATIENCE);
                 }
@@ -74,9 +80,9 @@ impl Grbl {
                         deadline = last.min(Instant::now() + PATIENCE);
                     }
                 }
-                None if Instant::now() >= deadline => return Err(self.link.silence()),
+                None if Instant::now() >= deadline => return Err(self.dialogue.silence()),
                 None if !is_status_owed => {
-                    self.link.write("?")?;
+                    self.dialogue.write("?")?;
                     is_status_owed = true;
                 }
                 _ => {}
@@ -88,10 +94,10 @@ impl Grbl {
     /// Descendants that keep their settings elsewhere refuse this, which does no harm.
     fn read_settings(&mut self) -> Faulty<()> {
         self.settings.clear();
-        self.link.send("$$", "$$\n")?;
+        self.dialogue.send("$$", "$$\n")?;
         let mut deadline = Instant::now() + PATIENCE;
         loop {
-            match self.link.next(deadline, &Stop::default())? {
+            match self.dialogue.next(deadline, &Stop::default())? {
                 // On a slow link, the whole list takes longer than a silence may.
                 Some(Reply::Setting(key, value)) => {
                     if self.settings.insert(key, value).is_none() {
@@ -99,8 +105,8 @@ impl Grbl {
                     }
                 }
                 Some(Reply::Ok | Reply::Error(_)) => return Ok(()),
-                Some(reply) => _ = self.link.judge(reply)?,
-                None => return Err(self.link.silence()),
+                Some(reply) => _ = self.dialogue.judge(reply)?,
+                None => return Err(self.dialogue.silence()),
             }
         }
     }
@@ -143,7 +149,7 @@ fn require_rest(status: &Status) -> Faulty<()> {
 
 impl Controller for Grbl {
     fn catch_up(&mut self) -> Faulty<()> {
-        self.link.catch_up()
+        self.dialogue.catch_up()
     }
 
     fn inspect(&mut self) -> Faulty<String> {
@@ -194,13 +200,13 @@ impl Controller for Grbl {
     fn queue_move(&mut self, coordinate: f64) -> Faulty<()> {
         let frame = if self.is_machine_position { "G53 " } else { "" };
         let command = format!("{frame}{}", linear_move(&self.gcode, coordinate));
-        self.link.send(&command, &format!("{command}\n"))?;
+        self.dialogue.send(&command, &format!("{command}\n"))?;
         // In a feed hold it takes no line, and only its status says why.
         self.watch_for_ok(Duration::ZERO)
     }
 
     fn ask_arrival(&mut self) -> Faulty<()> {
-        self.link.send("G4 P0", "G4 P0\n")
+        self.dialogue.send("G4 P0", "G4 P0\n")
     }
 
     fn await_arrival(&mut self, time: Duration) -> Faulty<()> {

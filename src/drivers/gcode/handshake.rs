@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::controller::{Address, Controller};
+use super::dialogue::Dialogue;
 use super::fault::{Fault, Faulty};
 use super::grbl::Grbl;
-use super::link::Link;
 use super::marlin::Marlin;
 use super::reply::{Dialect, Reply};
 use crate::camera::Gcode;
@@ -29,18 +29,18 @@ pub fn connect(
     gcode: Gcode,
     stop: &Stop,
 ) -> Faulty<Box<dyn Controller>> {
-    let link = Link::new(port);
-    let mut handshake = Handshake { link, stop, greeted: false, seen: None, name: None };
+    let dialogue = Dialogue::new(port);
+    let mut handshake = Handshake { dialogue, stop, greeted: false, seen: None, name: None };
     let dialect = handshake.identify(address)?;
-    let Handshake { link, name, .. } = handshake;
+    let Handshake { dialogue, name, .. } = handshake;
     Ok(match dialect {
-        Dialect::Grbl => Box::new(Grbl::new(link, gcode)),
-        Dialect::Marlin => Box::new(Marlin::new(link, gcode, name)),
+        Dialect::Grbl => Box::new(Grbl::new(dialogue, gcode)),
+        Dialect::Marlin => Box::new(Marlin::new(dialogue, gcode, name)),
     })
 }
 
 struct Handshake<'a> {
-    link: Link,
+    dialogue: Dialogue,
     stop: &'a Stop,
     greeted: bool,
     /// The dialect that the replies so far belong to.
@@ -78,7 +78,7 @@ impl Handshake<'_> {
     fn ask(&mut self, question: &str, address: &Address) -> Faulty<()> {
         let (mut tries, mut is_busy) = (0, false);
         while tries < if self.greeted { TRIES_AFTER_GREETING } else { TRIES } {
-            self.link.write(question)?;
+            self.dialogue.write(question)?;
             tries += 1;
             let deadline = Instant::now() + ANSWER_TIME;
             while let Some(reply) = self.hear(deadline)? {
@@ -96,7 +96,7 @@ impl Handshake<'_> {
         if is_busy {
             return Err(Fault::in_use("is busy"));
         }
-        let message = if self.link.has_heard() && !self.greeted {
+        let message = if self.dialogue.has_heard() && !self.greeted {
             format!(
                 "what comes from the controller's port at {} baud is neither GRBL nor Marlin; \
                  check motion.port and motion.baud, which is often 115200 or 250000",
@@ -111,7 +111,7 @@ impl Handshake<'_> {
     }
 
     fn hear(&mut self, deadline: Instant) -> Faulty<Option<Reply>> {
-        let reply = self.link.next(deadline, self.stop)?;
+        let reply = self.dialogue.next(deadline, self.stop)?;
         match &reply {
             Some(Reply::Greeting(dialect)) => (self.greeted, self.seen) = (true, Some(*dialect)),
             Some(Reply::Status(_)) => self.seen = Some(Dialect::Grbl),

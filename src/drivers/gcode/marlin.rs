@@ -3,8 +3,8 @@
 use std::time::{Duration, Instant};
 
 use super::controller::{Controller, Reading, linear_move, own_coordinate};
+use super::dialogue::{Dialogue, LONGEST_WORK, PATIENCE};
 use super::fault::{Fault, Faulty};
-use super::link::{LONGEST_WORK, Link, PATIENCE};
 use super::reply::Reply;
 use crate::camera::Gcode;
 
@@ -12,7 +12,7 @@ use crate::camera::Gcode;
 const REPORT_ROUNDING: f64 = 0.011;
 
 pub struct Marlin {
-    link: Link,
+    dialogue: Dialogue,
     gcode: Gcode,
     name: Option<String>,
     /// With a number and a checksum, a line that is damaged on the way is refused, not obeyed.
@@ -20,24 +20,24 @@ pub struct Marlin {
 }
 
 impl Marlin {
-    pub fn new(link: Link, gcode: Gcode, name: Option<String>) -> Self {
-        Self { link, gcode, name, next_line: None }
+    pub fn new(dialogue: Dialogue, gcode: Gcode, name: Option<String>) -> Self {
+        Self { dialogue, gcode, name, next_line: None }
     }
 
     fn send(&mut self, command: &str) -> Faulty<()> {
         let Some(number) = &mut self.next_line else {
-            return self.link.send(command, &format!("{command}\n"));
+            return self.dialogue.send(command, &format!("{command}\n"));
         };
         let line = format!("N{number} {command}");
         *number += 1;
         let checksum = line.bytes().fold(0, |sum, byte| sum ^ byte);
-        self.link.send(command, &format!("{line}*{checksum}\n"))
+        self.dialogue.send(command, &format!("{line}*{checksum}\n"))
     }
 
     /// Sends a command that a build may lack, and says whether this one has it.
     fn offer(&mut self, command: &str) -> Faulty<bool> {
         self.send(command)?;
-        Ok(!self.link.answer(Duration::ZERO)?.contains(&Reply::Unknown))
+        Ok(!self.dialogue.answer(Duration::ZERO)?.contains(&Reply::Unknown))
     }
 
     fn command(&mut self, command: &str, time: Duration) -> Faulty<()> {
@@ -46,14 +46,14 @@ impl Marlin {
     }
 
     fn require_answer(&mut self, command: &str, time: Duration) -> Faulty<()> {
-        let is_unknown = self.link.answer(time)?.contains(&Reply::Unknown);
+        let is_unknown = self.dialogue.answer(time)?.contains(&Reply::Unknown);
         if is_unknown { Err(Fault::refusal(command, "Unknown command")) } else { Ok(()) }
     }
 }
 
 impl Controller for Marlin {
     fn catch_up(&mut self) -> Faulty<()> {
-        self.link.catch_up()
+        self.dialogue.catch_up()
     }
 
     fn inspect(&mut self) -> Faulty<String> {
@@ -84,8 +84,8 @@ impl Controller for Marlin {
         self.send("M114")?;
         let deadline = Instant::now() + PATIENCE;
         loop {
-            if let Reply::Position(all, steps) = self.link.expect(deadline)? {
-                self.link.answer(Duration::ZERO)?;
+            if let Reply::Position(all, steps) = self.dialogue.expect(deadline)? {
+                self.dialogue.answer(Duration::ZERO)?;
                 let coordinate = own_coordinate(&self.gcode, all)?;
                 return Ok(Reading { coordinate, tolerance: REPORT_ROUNDING, steps });
             }

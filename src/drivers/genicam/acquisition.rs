@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::aravis::{Arrival, Block, Stream};
 use super::config::Address;
-use super::link::Link;
 use super::pixel_format::PackedLine;
+use super::remote_device::RemoteDevice;
 use crate::camera::{Advance, Cycle};
 use crate::error::{Error, ErrorKind, Result};
 use crate::line::{RawLine, Stamp};
@@ -77,8 +77,8 @@ pub struct Acquisition {
 
 impl Acquisition {
     /// Each run has a stream of its own, so that no block of an earlier one can be taken for its.
-    pub fn start(link: &Link, line: &PackedLine, schedule: Schedule) -> Result<Self> {
-        let bytes = link.needed(&["PayloadSize"])?.number()? as usize;
+    pub fn start(remote: &RemoteDevice, line: &PackedLine, schedule: Schedule) -> Result<Self> {
+        let bytes = remote.needed(&["PayloadSize"])?.number()? as usize;
         let most = MOST_BUFFERED_BYTES / FEWEST_BUFFERS;
         if !(line.bytes()..=most).contains(&bytes) {
             return Err(Error::invalid(format!(
@@ -94,8 +94,8 @@ impl Acquisition {
             Pace::Sampling | Pace::Clock => block_time + PATIENCE / 2,
         };
         let stream =
-            link.device.stream(bytes, count.min(MOST_BUFFERED_BYTES / bytes), retention)?;
-        link.needed(&["AcquisitionStart"])?.execute()?;
+            remote.device.stream(bytes, count.min(MOST_BUFFERED_BYTES / bytes), retention)?;
+        remote.needed(&["AcquisitionStart"])?.execute()?;
         Ok(Self {
             stream,
             line: line.clone(),
@@ -117,18 +117,23 @@ impl Acquisition {
     }
 
     /// Stops the camera, and says for how long it may still be busy with a block.
-    pub fn stop(self, link: &Link) -> Result<Duration> {
-        if let Some(abort) = link.any_of(&["AcquisitionAbort"])? {
+    pub fn stop(self, remote: &RemoteDevice) -> Result<Duration> {
+        if let Some(abort) = remote.any_of(&["AcquisitionAbort"])? {
             return abort.execute().map(|()| Duration::ZERO);
         }
-        link.needed(&["AcquisitionStop"])?.execute()?;
+        remote.needed(&["AcquisitionStop"])?.execute()?;
         Ok(self.first_block_after.map_or(self.block_time, |time| time.min(self.block_time)))
     }
 
-    pub fn next_line(&mut self, link: &mut Link, cycle: &mut Cycle, stop: &Stop) -> Result<()> {
+    pub fn next_line(
+        &mut self,
+        remote: &mut RemoteDevice,
+        cycle: &mut Cycle,
+        stop: &Stop,
+    ) -> Result<()> {
         stop.check()?;
         if self.row == self.current.block.lines {
-            self.next_block(link, stop)?;
+            self.next_block(remote, stop)?;
         }
         let Received { block, follows } = &self.current;
         let is_after_loss = self.row == 0 && !follows;
@@ -158,13 +163,13 @@ impl Acquisition {
         Ok(())
     }
 
-    fn next_block(&mut self, link: &mut Link, stop: &Stop) -> Result<()> {
+    fn next_block(&mut self, remote: &mut RemoteDevice, stop: &Stop) -> Result<()> {
         let next = match self.ahead.take() {
             Some(ahead) => ahead,
-            None => self.receive(link, stop)?,
+            None => self.receive(remote, stop)?,
         };
         let measured = if self.schedule.pace == Pace::Clock {
-            let ahead = self.receive(link, stop)?;
+            let ahead = self.receive(remote, stop)?;
             let period = self.period_between(&next.block, &ahead);
             self.ahead = Some(ahead);
             period
@@ -191,7 +196,7 @@ impl Acquisition {
     }
 
     /// Waits for the next whole block.
-    fn receive(&mut self, link: &mut Link, stop: &Stop) -> Result<Received> {
+    fn receive(&mut self, remote: &mut RemoteDevice, stop: &Stop) -> Result<Received> {
         let patience = match self.schedule.pace {
             Pace::Encoder(timeout) => timeout,
             Pace::Sampling | Pace::Clock => 2 * self.block_time + PATIENCE,
@@ -200,7 +205,7 @@ impl Acquisition {
         loop {
             stop.check()?;
             match self.stream.receive(STOP_INTERVAL) {
-                Some(Arrival::Whole(block)) if self.is_complete(&block, link)? => {
+                Some(Arrival::Whole(block)) if self.is_complete(&block, remote)? => {
                     let follows =
                         !is_broken && self.last_id.is_none_or(|id| succeeds(id, block.id));
                     self.first_block_after.get_or_insert_with(|| self.started.elapsed());
@@ -214,45 +219,45 @@ impl Acquisition {
                     return Err(Error::unsupported(format!(
                         "{} sends something other than plain lines; turn off compression, chunks \
                          and multi-part payloads",
-                        link.address
+                        remote.address
                     )));
                 }
                 // A block that waits in vain for a packet holds up all those behind it.
                 None if self.schedule.pace != Pace::Sampling && self.stream.has_overflowed() => {
-                    return Err(lost(&link.address));
+                    return Err(lost(&remote.address));
                 }
                 None => {}
             }
             let waited = began.elapsed();
             if waited >= next_ping.min(patience) {
-                link.check(stop)?;
+                remote.check(stop)?;
                 next_ping = waited + PING_INTERVAL;
             }
             if waited >= patience || is_broken && waited >= 2 * self.block_time + PATIENCE {
                 return Err(if is_broken {
-                    lost(&link.address)
+                    lost(&remote.address)
                 } else {
-                    self.silence(link, waited)
+                    self.silence(remote, waited)
                 });
             }
         }
     }
 
     /// Whether a block has the bytes of all its lines. Lines of another shape are an error.
-    fn is_complete(&self, block: &Block, link: &Link) -> Result<bool> {
+    fn is_complete(&self, block: &Block, remote: &RemoteDevice) -> Result<bool> {
         let PackedLine { name, code, pixels, .. } = &self.line;
         if (block.pixel_format, block.width) != (*code, *pixels) {
             return Err(Error::io(format!(
                 "{} sends lines of {} pixels in format {:#010x}, though it is set to {pixels} of {name}",
-                link.address, block.width, block.pixel_format
+                remote.address, block.width, block.pixel_format
             )));
         }
         let needed = block.lines.saturating_mul(self.line.bytes() + block.padding);
         Ok(block.lines > 0 && block.bytes.len() >= needed - block.padding)
     }
 
-    fn silence(&self, link: &Link, waited: Duration) -> Error {
-        let (camera, seconds) = (&link.address, waited.as_secs_f64());
+    fn silence(&self, remote: &RemoteDevice, waited: Duration) -> Error {
+        let (camera, seconds) = (&remote.address, waited.as_secs_f64());
         if let Pace::Encoder(_) = self.schedule.pace {
             let message = format!(
                 "the original has not advanced for {seconds:.0} s: check the transport, the \

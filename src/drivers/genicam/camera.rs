@@ -7,8 +7,8 @@ use serde_json::Value;
 use super::acquisition::{self, Acquisition, Pace, Schedule};
 use super::config::CameraConfig;
 use super::features;
-use super::link::Link;
 use super::pixel_format::PackedLine;
+use super::remote_device::RemoteDevice;
 use super::timing::{self, Timing};
 use crate::camera::{
     Abilities, Camera, Cycle, LineRequest, Motion, Outcome, Purpose, Readout, Setup,
@@ -21,7 +21,7 @@ const TRIAL: (u64, Duration) = (25, Duration::from_secs(2));
 
 pub struct GenicamCamera {
     acquisition: Option<Acquisition>,
-    link: Link,
+    remote: RemoteDevice,
     /// Its maker and model.
     pub title: String,
     pub serial: String,
@@ -38,30 +38,30 @@ pub struct GenicamCamera {
 
 impl GenicamCamera {
     pub fn open(config: &CameraConfig) -> Result<Self> {
-        let link = Link::open(&config.address)?;
+        let remote = RemoteDevice::open(&config.address)?;
         // A program that crashed may have left it running, with most of its features locked.
-        link.tolerate(link.needed(&["AcquisitionStop"])?.execute())?;
-        features::set_required(&link)?;
-        Timing::make_room(&link, config)?;
-        features::set_stated(&link, &config.features)?;
+        remote.tolerate(remote.needed(&["AcquisitionStop"])?.execute())?;
+        features::set_required(&remote)?;
+        Timing::make_room(&remote, config)?;
+        features::set_stated(&remote, &config.features)?;
         // One of the rig's features may have loaded a whole set of others.
-        features::set_required(&link)?;
+        features::set_required(&remote)?;
         if config.has_encoder {
-            features::set_line_trigger(&link, false)?;
+            features::set_line_trigger(&remote, false)?;
         }
 
-        let format = link.needed(&["PixelFormat"])?;
-        let pixels = link.needed(&["Width"])?.number()? as usize;
+        let format = remote.needed(&["PixelFormat"])?;
+        let pixels = remote.needed(&["Width"])?.number()? as usize;
         let line = PackedLine::new(format.text()?, format.number()? as u32, pixels)?;
-        let timing = Timing::new(&link, config, line.bytes())?;
-        let text = |names: &[&str]| link.any_of(names)?.map_or(Ok(String::new()), |it| it.text());
+        let timing = Timing::new(&remote, config, line.bytes())?;
+        let text = |names: &[&str]| remote.any_of(names)?.map_or(Ok(String::new()), |it| it.text());
         let title = format!("{} {}", text(&["DeviceVendorName"])?, text(&["DeviceModelName"])?);
         let serial = text(&["DeviceSerialNumber", "DeviceID"])?;
-        let mut facts = features::facts(&link, &config.features)?;
+        let mut facts = features::facts(&remote, &config.features)?;
         facts.push(("board".into(), format!("{title} {serial}")));
         Ok(Self {
             acquisition: None,
-            link,
+            remote,
             title,
             serial,
             line,
@@ -78,19 +78,19 @@ impl GenicamCamera {
     fn acquire(&mut self, exposure: Duration, pace: Pace, stop: &Stop) -> Result<()> {
         self.end()?;
         self.pause(self.busy_until.saturating_duration_since(Instant::now()), stop)?;
-        self.link.check(stop)?;
+        self.remote.check(stop)?;
         let is_triggered = matches!(pace, Pace::Encoder(_));
         if self.has_encoder {
-            features::set_line_trigger(&self.link, false)?;
+            features::set_line_trigger(&self.remote, false)?;
         }
         // Some cameras have no line rate while their trigger is on.
-        self.timing.apply(&self.link, exposure, is_triggered)?;
+        self.timing.apply(&self.remote, exposure, is_triggered)?;
         if is_triggered {
-            features::set_line_trigger(&self.link, true)?;
+            features::set_line_trigger(&self.remote, true)?;
         }
         let (period, has_line_rate) = (self.timing.period(exposure), self.timing.has_line_rate);
         let schedule = Schedule { pace, exposure, period, has_line_rate };
-        self.acquisition = Some(Acquisition::start(&self.link, &self.line, schedule)?);
+        self.acquisition = Some(Acquisition::start(&self.remote, &self.line, schedule)?);
         Ok(())
     }
 
@@ -102,12 +102,12 @@ impl GenicamCamera {
         while acquisition.whole_blocks < 2
             || acquisition.whole_blocks < TRIAL.0 && began.elapsed() < TRIAL.1
         {
-            acquisition.next_line(&mut self.link, &mut cycle, stop)?;
+            acquisition.next_line(&mut self.remote, &mut cycle, stop)?;
         }
         let (blocks, has_loss) = (acquisition.whole_blocks, acquisition.has_loss);
         self.end()?;
         if has_loss {
-            return Err(acquisition::lost(&self.link.address));
+            return Err(acquisition::lost(&self.remote.address));
         }
         let rate = 1.0 / cycle.advance.unwrap_or_default().seconds;
         let speed = rate * self.line.bytes() as f64 / 1e6;
@@ -170,7 +170,7 @@ impl Camera for GenicamCamera {
     fn next_cycle(&mut self, cycle: &mut Cycle, stop: &Stop) -> Result<()> {
         let acquisition = self.acquisition.as_mut();
         let acquisition = acquisition.ok_or_else(|| Error::invalid("no capture is running"))?;
-        acquisition.next_line(&mut self.link, cycle, stop)?;
+        acquisition.next_line(&mut self.remote, cycle, stop)?;
         if self.is_taking_picture && cycle.advance.is_none() {
             let cause = self.cause_of_loss();
             self.mishap = Some(format!("{cause}; those lines were taken again"));
@@ -188,10 +188,10 @@ impl Camera for GenicamCamera {
                     .into(),
             );
         }
-        let busy = acquisition.stop(&self.link)?;
+        let busy = acquisition.stop(&self.remote)?;
         if self.has_encoder {
             // A block that still waits for triggers must be finished now, and not by the next capture.
-            features::set_line_trigger(&self.link, false)?;
+            features::set_line_trigger(&self.remote, false)?;
         }
         self.busy_until = Instant::now() + busy;
         Ok(())
@@ -199,7 +199,7 @@ impl Camera for GenicamCamera {
 
     fn wake(&mut self, stop: &Stop) -> Result<()> {
         self.mishap = None;
-        self.link.check(stop)
+        self.remote.check(stop)
     }
 
     fn is_triggered_by_encoder(&self) -> bool {
@@ -207,11 +207,11 @@ impl Camera for GenicamCamera {
     }
 
     fn is_lost(&self) -> bool {
-        self.link.device.is_lost()
+        self.remote.device.is_lost()
     }
 
     fn cause_of_loss(&self) -> String {
-        acquisition::cause_of_loss(&self.link.address)
+        acquisition::cause_of_loss(&self.remote.address)
     }
 
     fn take_mishap(&mut self) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use super::aravis::Kind;
 use super::config::{CameraConfig, Feature};
-use super::link::Link;
+use super::remote_device::RemoteDevice;
 use crate::error::{Error, ErrorKind, Result};
 
 const LINE_TRIGGER: &str = "LineStart";
@@ -80,15 +80,15 @@ pub fn check(config: &CameraConfig) -> Result<()> {
 }
 
 /// Sets the features that a scanner needs, where the camera has them, and turns every trigger off.
-pub fn set_required(link: &Link) -> Result<()> {
+pub fn set_required(remote: &RemoteDevice) -> Result<()> {
     for (name, value) in REQUIRED {
-        require(link, name, value)?;
+        require(remote, name, value)?;
     }
-    if let Some(selector) = link.any_of(&["TriggerSelector"])? {
+    if let Some(selector) = remote.any_of(&["TriggerSelector"])? {
         let selected = selector.text()?;
         for trigger in selector.choices()? {
             selector.set(&trigger)?;
-            require(link, "TriggerMode", "Off")?;
+            require(remote, "TriggerMode", "Off")?;
         }
         selector.set(&selected)?;
     }
@@ -96,9 +96,9 @@ pub fn set_required(link: &Link) -> Result<()> {
 }
 
 /// A feature that has the value already is not written, since it may be read-only.
-fn require(link: &Link, name: &str, value: &str) -> Result<()> {
-    match link.any_of(&[name])? {
-        Some(node) if link.tolerate(node.text())?.as_deref() != Some(value) => {
+fn require(remote: &RemoteDevice, name: &str, value: &str) -> Result<()> {
+    match remote.any_of(&[name])? {
+        Some(node) if remote.tolerate(node.text())?.as_deref() != Some(value) => {
             node.set(value).map_err(|cause| cause.within(format!("setting {name} to {value}")))
         }
         _ => Ok(()),
@@ -106,17 +106,17 @@ fn require(link: &Link, name: &str, value: &str) -> Result<()> {
 }
 
 /// Sets the rig's features in their order.
-pub fn set_stated(link: &Link, features: &[Feature]) -> Result<()> {
-    link.device.set_strict(true);
+pub fn set_stated(remote: &RemoteDevice, features: &[Feature]) -> Result<()> {
+    remote.device.set_strict(true);
     let outcome = features
         .iter()
-        .try_for_each(|feature| set(link, feature).map_err(|cause| cause.within(&feature.place)));
-    link.device.set_strict(false);
+        .try_for_each(|feature| set(remote, feature).map_err(|cause| cause.within(&feature.place)));
+    remote.device.set_strict(false);
     outcome
 }
 
-fn set(link: &Link, Feature { name, value, .. }: &Feature) -> Result<()> {
-    let node = link.device.feature(name)?.ok_or_else(|| {
+fn set(remote: &RemoteDevice, Feature { name, value, .. }: &Feature) -> Result<()> {
+    let node = remote.device.feature(name)?.ok_or_else(|| {
         Error::invalid("the camera has no such feature; spell it as its manual does, capitals too")
     })?;
     if !node.is_available()? {
@@ -141,20 +141,20 @@ fn set(link: &Link, Feature { name, value, .. }: &Feature) -> Result<()> {
 }
 
 /// Makes each line wait for its trigger, or lets the camera's own clock start them.
-pub fn set_line_trigger(link: &Link, is_on: bool) -> Result<()> {
-    let selector = link.needed(&["TriggerSelector"])?;
+pub fn set_line_trigger(remote: &RemoteDevice, is_on: bool) -> Result<()> {
+    let selector = remote.needed(&["TriggerSelector"])?;
     if !selector.choices()?.iter().any(|trigger| trigger == LINE_TRIGGER) {
         return Err(Error::unsupported(format!(
             "{} has no {LINE_TRIGGER} trigger, which motion.kind = \"encoder\" needs",
-            link.address
+            remote.address
         )));
     }
     selector.set(LINE_TRIGGER)?;
-    link.needed(&["TriggerMode"])?.set(if is_on { "On" } else { "Off" })
+    remote.needed(&["TriggerMode"])?.set(if is_on { "On" } else { "Off" })
 }
 
 /// The settings that shape the counts, each by the name that a message would call it.
-pub fn facts(link: &Link, features: &[Feature]) -> Result<Vec<(String, String)>> {
+pub fn facts(remote: &RemoteDevice, features: &[Feature]) -> Result<Vec<(String, String)>> {
     let matters = |feature: &&Feature| !HARMLESS.iter().any(|it| feature.name.starts_with(it));
     let (mut facts, mut all) = (Vec::new(), Vec::new());
     for Feature { name, value, .. } in features.iter().filter(matters) {
@@ -164,8 +164,8 @@ pub fn facts(link: &Link, features: &[Feature]) -> Result<Vec<(String, String)>>
     // A fact that is new or gone is not compared, so the list is one of its own.
     facts.push(("the list of features".into(), all.join(" ")));
     for name in WATCHED {
-        if let Some(node) = link.any_of(&[name])?
-            && let Some(value) = link.tolerate(node.text())?
+        if let Some(node) = remote.any_of(&[name])?
+            && let Some(value) = remote.tolerate(node.text())?
         {
             facts.push((format!("the camera's {name}"), value));
         }

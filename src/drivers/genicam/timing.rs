@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::config::CameraConfig;
-use super::link::Link;
+use super::remote_device::RemoteDevice;
 use crate::error::{Error, Result};
 
 /// Each by its standard name, and by the one that older cameras have.
@@ -39,16 +39,16 @@ pub struct Timing {
 
 impl Timing {
     /// Exposure and line rate limit each other, so this makes room for what the rig will set.
-    pub fn make_room(link: &Link, config: &CameraConfig) -> Result<()> {
+    pub fn make_room(remote: &RemoteDevice, config: &CameraConfig) -> Result<()> {
         if config.states(LINE_RATE_HZ[0]) && !config.states(EXPOSURE_US[0]) {
-            link.any_of(&EXPOSURE_US)?.map_or(Ok(()), |it| it.set_nearest(EXPOSURES_US[0]))?;
+            remote.any_of(&EXPOSURE_US)?.map_or(Ok(()), |it| it.set_nearest(EXPOSURES_US[0]))?;
         }
-        slow_down(link)
+        slow_down(remote)
     }
 
     /// Finds what the camera can do, now that the rig's features are set.
-    pub fn new(link: &Link, config: &CameraConfig, line_bytes: usize) -> Result<Self> {
-        let (exposure, rate) = (link.needed(&EXPOSURE_US)?, link.any_of(&LINE_RATE_HZ)?);
+    pub fn new(remote: &RemoteDevice, config: &CameraConfig, line_bytes: usize) -> Result<Self> {
+        let (exposure, rate) = (remote.needed(&EXPOSURE_US)?, remote.any_of(&LINE_RATE_HZ)?);
         let sets_exposure = !config.states(EXPOSURE_US[0]);
         let sets_line_rate = rate.is_some() && !config.states(LINE_RATE_HZ[0]);
         let period = |hertz: f64| Duration::from_secs_f64(1.0 / within(hertz, LINE_RATES_HZ));
@@ -62,7 +62,7 @@ impl Timing {
             let [slowest, fastest] = rate.bounds()?;
             let link_rate = 1e6 * config.link_mb_s.map_or(LINK_MB_S, |it| it.0) / line_bytes as f64;
             periods = [period(fastest.min(link_rate).max(slowest)), period(slowest)];
-            slow_down(link)?;
+            slow_down(remote)?;
         } else if let Some(rate) = &rate {
             periods = [period(rate.number()?); 2];
         }
@@ -92,30 +92,35 @@ impl Timing {
     }
 
     /// Sets a camera that is stopped.
-    pub fn apply(&mut self, link: &Link, exposure: Duration, is_triggered: bool) -> Result<()> {
+    pub fn apply(
+        &mut self,
+        remote: &RemoteDevice,
+        exposure: Duration,
+        is_triggered: bool,
+    ) -> Result<()> {
         if self.applied != Some(exposure) {
             self.applied = None;
-            self.expose(link, exposure)?;
+            self.expose(remote, exposure)?;
             self.applied = Some(exposure);
         }
         if self.sets_height {
             let lines = BLOCK_TIME.div_duration_f64(self.period(exposure)).ceil();
             let lines = if is_triggered { lines.min(MOST_TRIGGERED_LINES) } else { lines };
-            link.needed(&["Height"])?.set_nearest(lines)?;
+            remote.needed(&["Height"])?.set_nearest(lines)?;
         }
         Ok(())
     }
 
-    fn expose(&self, link: &Link, exposure: Duration) -> Result<()> {
-        let (node, wanted) = (link.needed(&EXPOSURE_US)?, 1e6 * exposure.as_secs_f64());
+    fn expose(&self, remote: &RemoteDevice, exposure: Duration) -> Result<()> {
+        let (node, wanted) = (remote.needed(&EXPOSURE_US)?, 1e6 * exposure.as_secs_f64());
         if self.sets_line_rate {
-            slow_down(link)?;
+            slow_down(remote)?;
         }
         if self.sets_exposure {
             node.set_nearest(wanted.min(1e6 * self.exposures.end().as_secs_f64()).round())?;
         }
         if self.sets_line_rate {
-            link.needed(&LINE_RATE_HZ)?.set_nearest(1.0 / self.period(exposure).as_secs_f64())?;
+            remote.needed(&LINE_RATE_HZ)?.set_nearest(1.0 / self.period(exposure).as_secs_f64())?;
         }
         // References that were taken at one exposure would give a wrong picture at another.
         let given = node.number()?;
@@ -123,7 +128,7 @@ impl Timing {
             return Err(Error::invalid(format!(
                 "{} gives an exposure of {given:.0} us in place of {wanted:.0}; check \
                  {} and {} in the rig's features, or calibrate again",
-                link.address, EXPOSURE_US[0], LINE_RATE_HZ[0]
+                remote.address, EXPOSURE_US[0], LINE_RATE_HZ[0]
             )));
         }
         Ok(())
@@ -135,8 +140,8 @@ pub fn whole_microseconds(time: Duration) -> Duration {
 }
 
 /// Sets the lowest line rate, at which every exposure fits.
-fn slow_down(link: &Link) -> Result<()> {
-    link.any_of(&LINE_RATE_HZ)?.map_or(Ok(()), |rate| rate.set_nearest(LINE_RATES_HZ[0]))
+fn slow_down(remote: &RemoteDevice) -> Result<()> {
+    remote.any_of(&LINE_RATE_HZ)?.map_or(Ok(()), |rate| rate.set_nearest(LINE_RATES_HZ[0]))
 }
 
 /// Unlike `clamp`, this also turns a camera's NaN into a number.

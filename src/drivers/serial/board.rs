@@ -4,10 +4,10 @@ use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
+use super::board_port::BoardPort;
 use super::doctor;
-use super::link::Link;
 use super::profile::{BoardProfile, Exposure, Framing};
-use super::reader::{Reader, Taken};
+use super::reader::{Reader, TimedLine};
 use super::requests::Requests;
 use super::stream::Stream;
 use crate::camera::{
@@ -26,7 +26,7 @@ struct Capture {
 }
 
 pub struct SerialBoard {
-    link: Link,
+    board_port: BoardPort,
     reader: Box<dyn Reader>,
     abilities: Abilities,
     /// The original moves on whether or not lines are asked for.
@@ -49,7 +49,7 @@ impl SerialBoard {
             None => Box::new(Stream::new(&profile)),
         };
         Self {
-            link: Link::new(port, profile),
+            board_port: BoardPort::new(port, profile),
             reader,
             abilities,
             is_free_running,
@@ -60,14 +60,14 @@ impl SerialBoard {
     }
 
     pub fn profile(&self) -> &BoardProfile {
-        &self.link.profile
+        &self.board_port.profile
     }
 
     /// Begins a capture at the longest exposure that is not above `wanted`.
     pub fn begin(&mut self, wanted: Duration, stop: &Stop) -> Result<()> {
         let exposure = self.profile().exposure_at_most(wanted);
         self.capture = None;
-        self.reader.begin(&mut self.link, exposure, stop)?;
+        self.reader.begin(&mut self.board_port, exposure, stop)?;
         self.capture = Some(Capture { exposure, lines: None });
         Ok(())
     }
@@ -80,7 +80,7 @@ impl Camera for SerialBoard {
 
     fn fingerprint(&self) -> String {
         let BoardProfile { fingerprint, clock, saturation_counts, .. } = self.profile();
-        let port = self.link.port.path().display();
+        let port = self.board_port.port.path().display();
         format!("{port}, profile {fingerprint:08x}, {} Hz, {saturation_counts} counts", clock.0)
     }
 
@@ -118,8 +118,8 @@ impl Camera for SerialBoard {
 
     fn next_cycle(&mut self, cycle: &mut Cycle, stop: &Stop) -> Result<()> {
         let capture = self.capture.as_mut().ok_or_else(|| Error::io("no capture has begun"))?;
-        let Taken { samples, time, lost, is_on_time, trouble } =
-            self.reader.take(&mut self.link, capture.exposure, stop)?;
+        let TimedLine { samples, time, lost, is_on_time, trouble } =
+            self.reader.take(&mut self.board_port, capture.exposure, stop)?;
         // A capture begins with its first line, so nothing before that one is lost or has moved.
         let (first, number, advance) = match capture.lines {
             None => (time, 0, Some(Duration::ZERO)),
@@ -129,12 +129,12 @@ impl Camera for SerialBoard {
         };
         capture.lines = Some((first, number, time));
         if let Some(trouble) = trouble {
-            let trouble = format!("{}: {trouble}", self.link.port.path().display());
+            let trouble = format!("{}: {trouble}", self.board_port.port.path().display());
             log::debug!("{trouble}");
             self.loss.clone_from(&trouble);
             self.mishap = Some(trouble);
         }
-        let exposure = self.link.profile.exposure_time(capture.exposure);
+        let exposure = self.board_port.profile.exposure_time(capture.exposure);
         let stamp = Stamp { time: time - first, exposure, ..Stamp::default() };
         *cycle = Cycle {
             number,
@@ -147,16 +147,16 @@ impl Camera for SerialBoard {
 
     fn wake(&mut self, stop: &Stop) -> Result<()> {
         self.mishap = None;
-        self.reader.wake(&mut self.link, stop)
+        self.reader.wake(&mut self.board_port, stop)
     }
 
     fn rest(&mut self) -> Result<()> {
         self.capture = None;
-        if self.is_lost() { Ok(()) } else { self.reader.rest(&mut self.link) }
+        if self.is_lost() { Ok(()) } else { self.reader.rest(&mut self.board_port) }
     }
 
     fn is_lost(&self) -> bool {
-        self.link.port.is_lost()
+        self.board_port.port.is_lost()
     }
 
     fn cause_of_loss(&self) -> String {

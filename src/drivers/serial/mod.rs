@@ -4,11 +4,11 @@
 //! whose bytes may have slipped. `docs/serial-boards.md` has the rules and the profile's format.
 
 mod board;
+mod board_port;
 mod doctor;
 mod driver;
 mod flaw;
 mod framer;
-mod link;
 mod profile;
 mod reader;
 mod requests;

@@ -2,13 +2,13 @@
 
 use std::time::Instant;
 
-use super::link::Link;
+use super::board_port::BoardPort;
 use super::profile::Exposure;
 use crate::error::Result;
 use crate::stop::Stop;
 
-/// A line as a way of reading a board gives it.
-pub struct Taken {
+/// A good line, with when it was exposed and what was lost before it.
+pub struct TimedLine {
     pub samples: Vec<u16>,
     /// When it was exposed, by the host's clock, but for a delay that every line shares.
     pub time: Instant,
@@ -23,13 +23,14 @@ pub struct Taken {
 /// A way of reading a board: by requests, or from a stream.
 pub trait Reader: Send {
     /// Begins a job. It fails if the board was unplugged since the last.
-    fn wake(&mut self, link: &mut Link, stop: &Stop) -> Result<()>;
+    fn wake(&mut self, board: &mut BoardPort, stop: &Stop) -> Result<()>;
 
     /// Begins a capture, whose lines are all exposed after this call.
-    fn begin(&mut self, link: &mut Link, exposure: Exposure, stop: &Stop) -> Result<()>;
+    fn begin(&mut self, board: &mut BoardPort, exposure: Exposure, stop: &Stop) -> Result<()>;
 
-    fn take(&mut self, link: &mut Link, exposure: Exposure, stop: &Stop) -> Result<Taken>;
+    fn take(&mut self, board: &mut BoardPort, exposure: Exposure, stop: &Stop)
+    -> Result<TimedLine>;
 
     /// Ends a job, and leaves the board silent if it can be.
-    fn rest(&mut self, link: &mut Link) -> Result<()>;
+    fn rest(&mut self, board: &mut BoardPort) -> Result<()>;
 }

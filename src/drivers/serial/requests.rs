@@ -5,10 +5,10 @@
 
 use std::time::{Duration, Instant};
 
+use super::board_port::BoardPort;
 use super::flaw::Flaw;
-use super::link::Link;
 use super::profile::{Exposure, Pattern, WireLine};
-use super::reader::{Reader, Taken};
+use super::reader::{Reader, TimedLine};
 use crate::error::{Error, Result};
 use crate::stop::Stop;
 
@@ -35,32 +35,32 @@ impl Requests {
     }
 
     /// Stops a stream that another program left running, and waits out any answer that is owed.
-    fn settle(&mut self, link: &mut Link, exposure: Exposure, stop: &Stop) -> Result<()> {
+    fn settle(&mut self, board: &mut BoardPort, exposure: Exposure, stop: &Stop) -> Result<()> {
         self.exposure = None;
         let mut owed = exposure;
-        if let Some(command) = link.profile.commands.stop.clone() {
-            owed = link.profile.exposure_at_most(Duration::ZERO);
-            link.send(&command, owed, stop)?;
+        if let Some(command) = board.profile.commands.stop.clone() {
+            owed = board.profile.exposure_at_most(Duration::ZERO);
+            board.send(&command, owed, stop)?;
         }
-        let quiet = link.profile.latency(owed) + link.profile.commands.pause + QUIET;
-        let limit = Instant::now() + link.profile.line_time(owed) + PATIENCE;
-        while !link.read(Instant::now() + quiet, stop)?.is_empty() {
+        let quiet = board.profile.latency(owed) + board.profile.commands.pause + QUIET;
+        let limit = Instant::now() + board.profile.line_time(owed) + PATIENCE;
+        while !board.read(Instant::now() + quiet, stop)?.is_empty() {
             if Instant::now() > limit {
-                return Err(link.failure(Flaw::Unasked));
+                return Err(board.failure(Flaw::Unasked));
             }
         }
         Ok(())
     }
 
-    fn check_silence(&mut self, link: &mut Link, stop: &Stop) -> Result<()> {
-        let stray = link.discard(Duration::ZERO, stop)?;
+    fn check_silence(&mut self, board: &mut BoardPort, stop: &Stop) -> Result<()> {
+        let stray = board.discard(Duration::ZERO, stop)?;
         self.is_settled &= stray == 0;
         if std::mem::take(&mut self.has_given_line) && stray > 0 {
             let message = format!(
                 "{stray} more bytes followed a line that had been taken, so it may have slipped; \
                  check the cable, or raise the profile's timing.gap-ms, and scan again"
             );
-            return Err(Error::io(message).within(link.port.path().display()));
+            return Err(Error::io(message).within(board.port.path().display()));
         }
         Ok(())
     }
@@ -68,27 +68,27 @@ impl Requests {
     /// Makes one request, and gives its time with its answer.
     fn ask(
         &mut self,
-        link: &mut Link,
+        board: &mut BoardPort,
         exposure: Exposure,
         stop: &Stop,
     ) -> Result<std::result::Result<(WireLine, Instant), Flaw>> {
-        let mut gap = link.profile.timing.gap;
+        let mut gap = board.profile.timing.gap;
         if !std::mem::take(&mut self.is_settled) {
-            self.settle(link, exposure, stop)?;
+            self.settle(board, exposure, stop)?;
             // Should a very late answer be taken for this one, this one would follow it.
-            gap += link.profile.latency(exposure) + QUIET;
+            gap += board.profile.latency(exposure) + QUIET;
         }
         if self.exposure.take() != Some(exposure) {
-            link.order(link.profile.commands.exposure.clone(), exposure, stop)?;
+            board.order(board.profile.commands.exposure.clone(), exposure, stop)?;
         }
         self.exposure = Some(exposure);
-        link.send(&self.request, exposure, stop)?;
+        board.send(&self.request, exposure, stop)?;
         let asked = Instant::now();
-        let (due, wanted) = (asked + link.profile.line_time(exposure), link.profile.line.bytes());
+        let (due, wanted) = (asked + board.profile.line_time(exposure), board.profile.line.bytes());
         let mut bytes = Vec::with_capacity(wanted);
         while bytes.len() <= 2 * wanted {
             let deadline = if bytes.len() < wanted { due + LATE } else { Instant::now() + gap };
-            let piece = link.read(deadline, stop)?;
+            let piece = board.read(deadline, stop)?;
             bytes.extend_from_slice(piece);
             if piece.is_empty() || bytes.len() > wanted && Instant::now() > due + LATE {
                 break;
@@ -97,50 +97,55 @@ impl Requests {
         if bytes.is_empty() {
             return Ok(Err(Flaw::Silence));
         }
-        let line = link.profile.line.read(&bytes);
+        let line = board.profile.line.read(&bytes);
         self.is_settled = line.is_ok();
         Ok(line.map(|line| (line, asked)))
     }
 }
 
 impl Reader for Requests {
-    fn wake(&mut self, link: &mut Link, stop: &Stop) -> Result<()> {
+    fn wake(&mut self, board: &mut BoardPort, stop: &Stop) -> Result<()> {
         self.has_given_line = false;
-        self.check_silence(link, stop)
+        self.check_silence(board, stop)
     }
 
-    fn begin(&mut self, link: &mut Link, exposure: Exposure, stop: &Stop) -> Result<()> {
+    fn begin(&mut self, board: &mut BoardPort, exposure: Exposure, stop: &Stop) -> Result<()> {
         // The line that settles the board takes longer, which would leave a gap on a belt.
-        for _ in 0..link.profile.timing.stale_lines + u8::from(!self.is_settled) {
-            self.take(link, exposure, stop)?;
+        for _ in 0..board.profile.timing.stale_lines + u8::from(!self.is_settled) {
+            self.take(board, exposure, stop)?;
         }
         Ok(())
     }
 
-    fn take(&mut self, link: &mut Link, exposure: Exposure, stop: &Stop) -> Result<Taken> {
-        self.check_silence(link, stop)?;
-        let limit = Instant::now() + link.profile.line_time(exposure) + PATIENCE;
+    fn take(
+        &mut self,
+        board: &mut BoardPort,
+        exposure: Exposure,
+        stop: &Stop,
+    ) -> Result<TimedLine> {
+        self.check_silence(board, stop)?;
+        let limit = Instant::now() + board.profile.line_time(exposure) + PATIENCE;
         let mut trouble = None;
         loop {
-            match self.ask(link, exposure, stop)? {
+            match self.ask(board, exposure, stop)? {
                 Ok((WireLine { samples, .. }, time)) => {
-                    link.confirm_profile();
+                    board.confirm_profile();
                     self.has_given_line = true;
                     // Asking again takes so long that a belt would have left a hole.
                     let is_on_time = trouble.is_none();
-                    return Ok(Taken { samples, time, lost: 0, is_on_time, trouble });
+                    return Ok(TimedLine { samples, time, lost: 0, is_on_time, trouble });
                 }
                 Err(flaw) if trouble.is_some() && Instant::now() > limit => {
-                    return Err(link.failure(flaw));
+                    return Err(board.failure(flaw));
                 }
                 Err(flaw) => trouble = Some(format!("{flaw}, so the line was asked for again")),
             }
         }
     }
 
-    fn rest(&mut self, link: &mut Link) -> Result<()> {
+    fn rest(&mut self, board: &mut BoardPort) -> Result<()> {
         self.exposure = None;
         // No further request would show the bytes that follow a job's last line.
-        if self.has_given_line { self.check_silence(link, &Stop::default()) } else { Ok(()) }
+        if self.has_given_line { self.check_silence(board, &Stop::default()) } else { Ok(()) }
     }
 }

@@ -5,11 +5,11 @@
 
 use std::time::{Duration, Instant};
 
+use super::board_port::BoardPort;
 use super::flaw::Flaw;
 use super::framer::{Arrival, Framer};
-use super::link::Link;
 use super::profile::{BoardProfile, Exposure, Framing};
-use super::reader::{Reader, Taken};
+use super::reader::{Reader, TimedLine};
 use crate::error::Result;
 use crate::stop::Stop;
 
@@ -53,11 +53,11 @@ impl Stream {
     /// Waits for a good line, and gives it with the first flaw on the way to it.
     fn receive(
         &mut self,
-        link: &mut Link,
+        board: &mut BoardPort,
         exposure: Exposure,
         stop: &Stop,
     ) -> Result<(Arrival, Option<Flaw>)> {
-        let (line_time, gap) = (link.profile.line_time(exposure), link.profile.timing.gap);
+        let (line_time, gap) = (board.profile.line_time(exposure), board.profile.timing.gap);
         let (began, mut flaw) = (Instant::now(), None);
         let mut heard = None;
         loop {
@@ -69,7 +69,7 @@ impl Stream {
                     Err(other) => flaw = Some(other),
                 }
             }
-            let bytes = link.read(Instant::now() + gap, stop)?;
+            let bytes = board.read(Instant::now() + gap, stop)?;
             let now = Instant::now();
             if bytes.is_empty() {
                 self.framer.note_silence();
@@ -84,9 +84,9 @@ impl Stream {
                     return Ok((line, flaw));
                 }
                 let is_unbroken = heard.is_some_and(|heard| now < heard + gap);
-                return Err(link.failure(match flaw {
+                return Err(board.failure(match flaw {
                     Some(flaw) if !is_silent => flaw,
-                    None if is_unbroken && link.profile.framing() == Framing::IdleGap => {
+                    None if is_unbroken && board.profile.framing() == Framing::IdleGap => {
                         Flaw::NoGap
                     }
                     _ => Flaw::Silence,
@@ -97,30 +97,35 @@ impl Stream {
 }
 
 impl Reader for Stream {
-    fn wake(&mut self, link: &mut Link, stop: &Stop) -> Result<()> {
-        link.discard(Duration::ZERO, stop).map(drop)
+    fn wake(&mut self, board: &mut BoardPort, stop: &Stop) -> Result<()> {
+        board.discard(Duration::ZERO, stop).map(drop)
     }
 
-    fn begin(&mut self, link: &mut Link, exposure: Exposure, stop: &Stop) -> Result<()> {
+    fn begin(&mut self, board: &mut BoardPort, exposure: Exposure, stop: &Stop) -> Result<()> {
         if self.exposure.replace(exposure) != Some(exposure) {
             // The board may have been left streaming, and some take an exposure only while stopped.
-            let commands = link.profile.commands.clone();
+            let commands = board.profile.commands.clone();
             for command in [commands.stop, commands.exposure, commands.start] {
-                link.order(command, exposure, stop)?;
+                board.order(command, exposure, stop)?;
             }
         }
-        link.discard(BACKLOG, stop)?;
-        (self.framer, self.previous) = (Framer::new(&link.profile.line), None);
-        for _ in 0..link.profile.timing.stale_lines {
-            self.take(link, exposure, stop)?;
+        board.discard(BACKLOG, stop)?;
+        (self.framer, self.previous) = (Framer::new(&board.profile.line), None);
+        for _ in 0..board.profile.timing.stale_lines {
+            self.take(board, exposure, stop)?;
         }
         Ok(())
     }
 
-    fn take(&mut self, link: &mut Link, exposure: Exposure, stop: &Stop) -> Result<Taken> {
-        let ((line, mut time), flaw) = self.receive(link, exposure, stop)?;
-        link.confirm_profile();
-        let (profile, period) = (&link.profile, link.profile.line_time(exposure));
+    fn take(
+        &mut self,
+        board: &mut BoardPort,
+        exposure: Exposure,
+        stop: &Stop,
+    ) -> Result<TimedLine> {
+        let ((line, mut time), flaw) = self.receive(board, exposure, stop)?;
+        board.confirm_profile();
+        let (profile, period) = (&board.profile, board.profile.line_time(exposure));
         let (mut steps, mut lateness, mut interval) = (1, Duration::ZERO, None);
         if let Some(previous) = self.previous {
             let since = time.saturating_sub(previous.time);
@@ -151,11 +156,11 @@ impl Reader for Stream {
             Some(_) => Some("stray bytes came between two lines, and were skipped".into()),
             None => None,
         };
-        Ok(Taken { samples: line.samples, time: self.epoch + time, lost, is_on_time, trouble })
+        Ok(TimedLine { samples: line.samples, time: self.epoch + time, lost, is_on_time, trouble })
     }
 
-    fn rest(&mut self, link: &mut Link) -> Result<()> {
+    fn rest(&mut self, board: &mut BoardPort) -> Result<()> {
         let Some(exposure) = self.exposure.take() else { return Ok(()) };
-        link.order(link.profile.commands.stop.clone(), exposure, &Stop::default())
+        board.order(board.profile.commands.stop.clone(), exposure, &Stop::default())
     }
 }

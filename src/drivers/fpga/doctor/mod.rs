@@ -1,5 +1,5 @@
 //! The board's own checks, which come before and after the general ones.
 
-pub mod link;
+pub mod digital;
 pub mod mechanics;
 pub mod sampling;

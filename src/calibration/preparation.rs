@@ -8,7 +8,7 @@ use super::levels;
 use super::meter::{Calibration, Meter, first_guess};
 use super::reading::Subject;
 use super::store::Store;
-use super::{film, fit, modes, strip};
+use super::{fit, modes, negative, strip};
 use crate::camera::{Capture, Device, Extras, Levels, Setup};
 use crate::error::{Error, Result};
 use crate::line::References;
@@ -155,7 +155,7 @@ impl<'a> Preparation<'a> {
             );
         }
         let balance = if self.settings.negative {
-            film::balance(&mut self.meter, self.capabilities, &current)?
+            negative::balance(&mut self.meter, self.capabilities, &current)?
         } else {
             Adjustment::NONE
         };

@@ -17,7 +17,7 @@ const LONGEST_LINE: usize = 1024;
 /// More than the system holds for a port, so more than can have piled up between two scans.
 const MOST_LATE_BYTES: usize = 1 << 20;
 
-pub struct Link {
+pub struct Dialogue {
     port: Port,
     received: Vec<u8>,
     /// Bytes that were read past a deadline, with no pause.
@@ -27,7 +27,7 @@ pub struct Link {
     command: String,
 }
 
-impl Link {
+impl Dialogue {
     pub fn new(port: Port) -> Self {
         Self { port, received: Vec::new(), late_bytes: 0, has_heard: false, command: String::new() }
     }

@@ -15,7 +15,7 @@ const OVERHEARD_BYTES: usize = 1 << 15;
 /// The time in which a port must take a command.
 const WRITE_PATIENCE: Duration = Duration::from_secs(1);
 
-pub struct Link {
+pub struct BoardPort {
     pub port: Port,
     pub profile: BoardProfile,
     buffer: Vec<u8>,
@@ -23,7 +23,7 @@ pub struct Link {
     overheard: Option<Vec<u8>>,
 }
 
-impl Link {
+impl BoardPort {
     pub fn new(port: Port, profile: BoardProfile) -> Self {
         Self { port, profile, buffer: vec![0; READ_BYTES], overheard: Some(Vec::new()) }
     }

@@ -1,4 +1,4 @@
-//! One open camera, on either kind of cable.
+//! One open camera, on either kind of cable. GenICam calls it the remote device.
 
 use super::aravis::{self, Device, Node};
 use super::config::Address;
@@ -6,14 +6,14 @@ use super::gige::{self, Pinger};
 use crate::error::{Error, ErrorKind, Result};
 use crate::stop::Stop;
 
-pub struct Link {
+pub struct RemoteDevice {
     pub device: Device,
     pub address: Address,
     /// Only for GigE Vision.
     pinger: Option<Pinger>,
 }
 
-impl Link {
+impl RemoteDevice {
     pub fn open(address: &Address) -> Result<Self> {
         aravis::check_library()?;
         let unopened = |cause: Error| Error::io(format!("Aravis cannot open {address}: {cause}"));
