@@ -4,8 +4,9 @@
 
 use std::time::Duration;
 
-use super::levels::BLACK_COUNTS;
-use super::meter::{Calibration, Meter, levels_within};
+use super::meter::{Calibration, Meter};
+use super::offsets::BLACK_COUNTS;
+use super::plane_levels::{levels_within, rebase};
 use crate::camera::Levels;
 use crate::line::{FULL_SCALE, LineFormat, Plane, PlaneProfile, Profile, References};
 use crate::measure::median;
@@ -190,21 +191,6 @@ fn scaled(mut profile: Profile, factors: &[Factors], factor: impl Fn(&Factors) -
         plane.levels.iter_mut().for_each(|level| *level *= factor(factors) as f32);
     }
     profile
-}
-
-/// Scales the light in each of `white`'s levels, and puts it on another dark.
-pub fn rebase(
-    white: &mut PlaneProfile,
-    old: Option<&PlaneProfile>,
-    new: Option<&PlaneProfile>,
-    factor: impl Fn(usize) -> f32,
-) {
-    let dark = |dark: Option<&PlaneProfile>, pixel: usize| {
-        *dark.and_then(|it| it.levels.get(pixel)).unwrap_or(&0.0)
-    };
-    for (pixel, level) in white.levels.iter_mut().enumerate() {
-        *level = (*level - dark(old, pixel)) * factor(pixel) + dark(new, pixel);
-    }
 }
 
 /// For each plane, the count at which the sensor's linear range or the converter's ends.

@@ -5,8 +5,8 @@
 
 use std::time::Duration;
 
-use super::adjust::rebase;
 use super::meter::{Calibration, Meter};
+use super::plane_levels::rebase;
 use crate::camera::{Levels, Purpose, Readout};
 use crate::error::Result;
 use crate::line::{PlaneProfile, Profile, References};

@@ -10,7 +10,8 @@ use serde_json::json;
 
 use super::format::TakenWith;
 use super::lamp::MOST_DRIFT;
-use super::meter::{Calibration, Meter, levels_within};
+use super::meter::{Calibration, Meter};
+use super::plane_levels::levels_within;
 use crate::camera::{Hardware, Levels, Setup};
 use crate::error::{Error, Result};
 use crate::line::{Layout, LineFormat, PlaneProfile, Profile};

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::adjust::rebase;
 use super::level_checks::is_black_clipped;
-use super::meter::{Calibration, Meter, levels_within};
+use super::meter::{Calibration, Meter};
+use super::plane_levels::{levels_within, rebase};
 use crate::camera::{Levels, Purpose};
 use crate::error::Result;
 use crate::line::Profile;

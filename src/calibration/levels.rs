@@ -1,4 +1,4 @@
-//! The search for offset, exposure and gain.
+//! The search for exposure and gain, with the offsets that go with them.
 //!
 //! Each round measures, and then predicts all three at once from the sensor's linearity. Only a
 //! reading that is clipped, and so says nothing of its size, makes it take a blind step.
@@ -7,45 +7,17 @@ use std::time::Duration;
 
 use super::level_checks::{check_black, check_response, check_white, is_black_clipped};
 use super::meter::Meter;
-use super::reading::{FULL, Reading, Subject, read};
-use crate::camera::{Abilities, Levels, Purpose};
+use super::offsets::{BLACK_COUNTS, are_blacks_placed, with_offsets};
+use super::reading::{FULL, Reading, Subject, hidden_blacks, read};
+use crate::camera::Levels;
 use crate::error::{Error, Result};
-use crate::line::PlaneProfile;
-use crate::measure::quantile;
 
-/// Room below black for noise, drift and the other tap.
-pub const BLACK_COUNTS: f64 = 2000.0;
 /// The part of the linear range at which a perfect white lies, which leaves room for lamp drift.
 const HEADROOM: f64 = 0.9;
-const BLIND_OFFSET_VOLTS: f64 = 0.08;
 const BLIND_EXPOSURE_FACTOR: f64 = 0.3;
 const MOST_EXPOSURE_FACTOR: f64 = 30.0;
 const EXPOSURE_TOLERANCE: f64 = 0.03;
 const ROUNDS: usize = 24;
-
-/// Each plane's black, where no shielded pixels show it and the sensor's range counts from it. It is
-/// what the two shortest exposures point to.
-fn hidden_blacks(meter: &mut Meter<'_>, levels: &Levels) -> Result<Vec<f64>> {
-    let (abilities, short) = (meter.abilities(), meter.shortest_exposure);
-    let is_needed =
-        meter.setup.hardware.layout.shielded.is_none() && abilities.linear_counts < FULL;
-    let most = *abilities.exposure.end();
-    let mut offers =
-        (1..8).map(|doublings| meter.possible_exposure(short * (1 << doublings), most));
-    let Some(long) = offers.find(|&offer| is_needed && offer >= short.mul_f64(1.5)) else {
-        return Ok(Vec::new());
-    };
-    let mut medians = |exposure| {
-        let request = meter.request(&Levels { exposure: [exposure; 3], ..*levels });
-        let median = |mut plane: PlaneProfile| f64::from(quantile(&mut plane.levels, 0.5));
-        meter.measure(&request, Purpose::Levels, 2).map(|it| it.planes.into_iter().map(median))
-    };
-    let (dim, bright) = (medians(short)?, medians(long)?);
-    let part = short.div_duration_f64(long);
-    let blacks = dim.zip(bright).map(|(dim, bright)| (dim - part * bright) / (1.0 - part));
-    // A line that stays this high is saturated.
-    Ok(blacks.map(|black| if (0.0..FULL / 2.0).contains(&black) { black } else { 0.0 }).collect())
-}
 
 /// Finds levels from any start, with the lamp on and `subject` in view.
 pub fn find(meter: &mut Meter<'_>, mut levels: Levels, subject: Subject) -> Result<Levels> {
@@ -76,23 +48,6 @@ pub fn find(meter: &mut Meter<'_>, mut levels: Levels, subject: Subject) -> Resu
              the lamp is steady and that the sensor sees the white reference",
         )),
     }
-}
-
-/// Finds the offsets alone, with the lamp off.
-pub fn find_offsets(meter: &mut Meter<'_>, mut levels: Levels) -> Result<Levels> {
-    if meter.abilities().offset.is_none() {
-        return Ok(levels);
-    }
-    for _ in 0..ROUNDS {
-        let readings = read(meter, &meter.request(&levels).unlit(), Subject::White)?;
-        let next = with_offsets(meter.abilities(), &levels, levels, &readings);
-        if is_settled(&levels, &next, &readings) {
-            check_black(meter.abilities(), &readings)?;
-            break;
-        }
-        levels = next;
-    }
-    Ok(levels)
 }
 
 struct Search<'a> {
@@ -128,7 +83,8 @@ impl Search<'_> {
         let target = self.share() * self.meter.abilities().linear_counts.min(self.room(readings));
         let factor = |reading: &Reading| {
             let gain = levels.gain[reading.input];
-            // With gain in hand, a clipped converter says nothing about the sensor.
+            // At a gain above 1 the converter may clip long before the sensor does, so the
+            // exposure takes no blind step until the gain has come down.
             match (reading.is_saturated(self.meter.abilities(), levels), gain > 1.0) {
                 (true, false) => BLIND_EXPOSURE_FACTOR,
                 (true, true) => (target * gain / reading.peak).min(1.0),
@@ -180,40 +136,11 @@ impl Search<'_> {
     }
 }
 
-/// `next` with the offsets that put each input's lowest black at its place.
-fn with_offsets(
-    abilities: &Abilities,
-    levels: &Levels,
-    mut next: Levels,
-    readings: &[Reading],
-) -> Levels {
-    let Some(control) = abilities.offset else { return next };
-    let [scale, next_scale] =
-        [levels, &next].map(|it| it.gain.map(|gain| gain * control.counts_per_volt));
-    for (input, offset) in next.offset_volts.iter_mut().enumerate() {
-        let own = readings.iter().filter(|reading| reading.input == input);
-        let Some(black) = own.map(|reading| reading.black).reduce(f64::min) else { continue };
-        let change = if black < 1.0 {
-            BLIND_OFFSET_VOLTS
-        } else {
-            BLACK_COUNTS / next_scale[input] - black / scale[input]
-        };
-        *offset = control.nearest(*offset + change);
-    }
-    next
-}
-
 fn is_settled(levels: &Levels, next: &Levels, readings: &[Reading]) -> bool {
     let exposed = (levels.exposure.into_iter().zip(next.exposure))
         .all(|(now, next)| (next.div_duration_f64(now) - 1.0).abs() <= EXPOSURE_TOLERANCE);
-    let black_is_placed = |input: usize| {
-        let own = readings.iter().filter(|reading| reading.input == input);
-        let lowest = own.map(|reading| reading.black).reduce(f64::min);
-        levels.offset_volts[input] == next.offset_volts[input]
-            || lowest.is_some_and(|black| (black - BLACK_COUNTS).abs() < BLACK_COUNTS / 4.0)
-    };
     // The gain that goes with a slightly different exposure may be the neighbouring one.
     let amplified = (levels.gain.into_iter().zip(next.gain))
         .all(|(now, next)| (next / now - 1.0).abs() <= 2.0 * EXPOSURE_TOLERANCE);
-    exposed && amplified && (0..3).all(black_is_placed)
+    exposed && amplified && are_blacks_placed(levels, next, readings)
 }

@@ -1,6 +1,5 @@
 //! Measuring what the whole line sees.
 
-use std::ops::Range;
 use std::time::Duration;
 
 use super::flicker::Flicker;
@@ -8,7 +7,7 @@ use crate::camera::{
     Abilities, Camera, Cycle, Device, Extras, Levels, LineRequest, Motion, Purpose, Readout, Setup,
 };
 use crate::error::Result;
-use crate::line::{PlaneProfile, Profile};
+use crate::line::Profile;
 use crate::measure::Averager;
 use crate::stop::Stop;
 
@@ -166,10 +165,4 @@ impl<'a> Meter<'a> {
     pub fn white(&mut self, levels: &Levels) -> Result<Profile> {
         self.measure(&self.request(levels), Purpose::White, self.reference_cycles())
     }
-}
-
-/// A plane's levels among some capture pixels.
-pub fn levels_within(plane: &PlaneProfile, pixels: &Range<usize>) -> Vec<f32> {
-    let levels = plane.pixels.indices().cycle().zip(&plane.levels);
-    levels.filter(|(pixel, _)| pixels.contains(pixel)).map(|(_, &level)| level).collect()
 }

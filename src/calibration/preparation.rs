@@ -6,6 +6,7 @@ use super::key::Key;
 use super::lamp::{self, Drift};
 use super::levels;
 use super::meter::{Calibration, Meter, first_guess};
+use super::offsets::find_offsets;
 use super::reading::Subject;
 use super::store::Store;
 use super::{fit, modes, negative, strip};
@@ -302,7 +303,7 @@ impl<'a> Preparation<'a> {
         adjustment: &Adjustment,
     ) -> Result<Calibration> {
         let wanted = adjustment.levels(&self.meter, &base.levels);
-        let levels = levels::find_offsets(&mut self.meter, wanted)?;
+        let levels = find_offsets(&mut self.meter, wanted)?;
         let dark = self.retakes_dark().then(|| self.meter.dark(&levels)).transpose()?;
         let adjusted = Calibration { levels, dark, white: None };
         if self.retakes_dark() {

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::extras::Extras;
-use super::hardware::{Emitters, Hardware, Lamp, Platen};
+use super::hardware::Hardware;
+use super::platen::{Emitters, Lamp, Platen};
 use crate::line::{Channel, Dpi, LineFormat, Plane};
 use crate::plan::{Axis, Source, Window};
 use crate::sensor::Mode;

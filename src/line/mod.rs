@@ -15,18 +15,22 @@ mod references;
 mod response;
 mod row_delay;
 mod row_spacing;
+mod srgb;
+mod tap_delays;
 mod units;
 
 pub(crate) use check::require;
 pub use format::{Channel, LineFormat, Mosaic, Plane, Run};
 pub use layout::{Layout, LayoutOverride, PixelSpan};
-pub use or_auto::{OrAuto, TapDelays};
+pub use or_auto::OrAuto;
 pub use raw::{RawLine, Stamp, Travel};
 pub use references::{PlaneProfile, Profile, References};
 pub use response::ResponseCurve;
 pub use row_delay::RowDelay;
 pub use row_spacing::RowSpacing;
-pub use units::{Dpi, Millimetres, Positive, Reflectance, linear_from_srgb};
+pub use srgb::linear_from_srgb;
+pub use tap_delays::TapDelays;
+pub use units::{Dpi, Millimetres, Positive, Reflectance};
 
 /// The most raw pixels in a line.
 pub const MAX_LINE_PIXELS: usize = 131_072;

@@ -83,8 +83,3 @@ impl TryFrom<f64> for Reflectance {
         within(value, 0.01, 1.0, "a fraction of full scale").map(|value| Self(value as f32))
     }
 }
-
-/// The light that an sRGB code stands for, both from 0 to 1, by IEC 61966-2-1.
-pub fn linear_from_srgb(code: f32) -> f32 {
-    if code <= 0.04045 { code / 12.92 } else { ((code + 0.055) / 1.055).powf(2.4) }
-}

@@ -4,7 +4,7 @@ use std::net::Ipv4Addr;
 use std::path::{Path, PathBuf};
 
 use super::keys::{MotionKind, RigKeys};
-use super::{hardware, pins};
+use super::{hardware, motion, pins};
 use crate::camera::Hardware;
 use crate::drivers::genicam::{Address, CameraConfig, Feature, GenicamDriver};
 use crate::error::Result;
@@ -38,7 +38,7 @@ impl GenicamRig {
         let camera = CameraConfig {
             address: address(keys, table)?,
             features: table.get("features").map_or(Ok(Vec::new()), |it| features(&it))?,
-            has_encoder: motion_kind(keys) == Some(MotionKind::Encoder),
+            has_encoder: motion::stated_kind(keys) == Some(MotionKind::Encoder),
             link_mb_s: keys.link_mb_s,
         };
         GenicamDriver::check(&camera)?;
@@ -66,10 +66,6 @@ impl GenicamRig {
         let table = table.expect("the rig was read from this text");
         hardware::read(name, &RigKeys::read(&table, &self.folder)?, Some(sensor), &table)
     }
-}
-
-fn motion_kind(keys: &RigKeys) -> Option<MotionKind> {
-    keys.motion.as_ref()?.kind
 }
 
 fn address(keys: &RigKeys, table: &Node<'_>) -> Result<Address> {

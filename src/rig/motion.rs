@@ -96,6 +96,11 @@ pub fn read(
     })
 }
 
+/// `motion.kind` as it is written, for checks that come before the sensor is known.
+pub fn stated_kind(keys: &RigKeys) -> Option<MotionKind> {
+    keys.motion.as_ref()?.kind
+}
+
 /// How to reach the controller of a G-code carriage, if the rig has one.
 pub fn controller(keys: &RigKeys, rig: &Node<'_>, folder: &Path) -> Result<Option<Address>> {
     let motion = keys.motion.as_ref().filter(|motion| motion.kind == Some(MotionKind::Gcode));

@@ -1,12 +1,13 @@
 //! The keys that need the pins of ccdscan's own board, on a rig that has another.
 
 use super::keys::{BoardKind, MotionKind, RigKeys};
+use super::motion;
 use crate::error::Result;
 use crate::files::Node;
 
 /// Refuses the first of those keys on a serial board or a camera.
 pub fn refuse_keys(keys: &RigKeys, table: &Node<'_>) -> Result<()> {
-    let kind = keys.motion.as_ref().and_then(|motion| motion.kind);
+    let kind = motion::stated_kind(keys);
     let (is_stepper, is_encoder) =
         (kind == Some(MotionKind::Stepper), kind == Some(MotionKind::Encoder));
     let is_camera = keys.board == BoardKind::Genicam;

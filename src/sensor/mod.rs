@@ -15,6 +15,7 @@ mod compile;
 mod converter;
 mod doubts;
 mod file;
+mod first_release;
 mod limit;
 mod mode;
 mod model;

@@ -3,15 +3,16 @@
 
 use std::time::Duration;
 
+use super::cycles::Cycles;
 use super::followed_belt::{BeltPlan, FollowedBelt};
-use crate::camera::cycle::{Advance, Cycle};
+use crate::camera::cycle::Advance;
 use crate::camera::grid::{CaptureRequest, Grid, Placement};
 use crate::camera::mean::Mean;
 use crate::camera::motion::{Motion, Trigger};
-use crate::camera::outlet::{Outlet, irrecoverable};
+use crate::camera::outlet::Outlet;
 use crate::camera::traits::Camera;
 use crate::error::{Error, ErrorKind, Result};
-use crate::line::{Dpi, Millimetres, RawLine, Travel};
+use crate::line::{Dpi, Millimetres, Travel};
 use crate::stop::Stop;
 
 /// Cycles are merged until they cover this much of a line.
@@ -96,8 +97,7 @@ impl Conveyor {
         outlet: &mut Outlet<'_>,
         stop: &Stop,
     ) -> Result<()> {
-        let mut cycles =
-            Cycles { leads: &self.leads, stop, latest: Cycle::default(), previous: Vec::new() };
+        let mut cycles = Cycles::new(&self.leads, stop);
         let mut position = self.find_zero(camera, &mut cycles)?;
         let (mut mean, mut farthest, mut reached) = (Mean::default(), position, 0.0);
         let (mut longest_stride, mut warned) = (0.0_f64, false);
@@ -199,54 +199,5 @@ impl Conveyor {
                  slow it down, lower calibration.max-exposure-ms or lower the resolution"
             );
         }
-    }
-}
-
-/// An unbroken run of cycles, in which every turn shows the time between two stamps.
-struct Cycles<'a> {
-    leads: &'a [f64],
-    stop: &'a Stop,
-    latest: Cycle,
-    /// The samples of the two cycles before as they came, for the turns that are exposed late.
-    previous: Vec<[Vec<u16>; 2]>,
-}
-
-impl Cycles<'_> {
-    /// Waits for the next cycle, and says what happened during it.
-    fn next(&mut self, camera: &mut dyn Camera) -> Result<Advance> {
-        camera.next_cycle(&mut self.latest, self.stop)?;
-        let advance = self.latest.advance.ok_or_else(|| irrecoverable(&camera.cause_of_loss()))?;
-        retime(&mut self.latest.lines, &mut self.previous, self.leads);
-        Ok(advance)
-    }
-}
-
-/// Moves each turn back by its lead, by blending the two cycles that it then lies between. The lead
-/// is a time, so at an unsteady speed no row delay could stand in for it.
-fn retime(lines: &mut [RawLine], previous: &mut Vec<[Vec<u16>; 2]>, leads: &[f64]) {
-    previous.resize(lines.len(), Default::default());
-    for ((line, [last, before_last]), &lead) in lines.iter_mut().zip(previous).zip(leads) {
-        if lead < 1e-3 {
-            continue;
-        }
-        if last.is_empty() {
-            last.clone_from(&line.samples);
-            before_last.clone_from(&line.samples);
-        }
-        if lead > 1.0 + 1e-3 {
-            // A whole cycle of the lead is a plain delay.
-            std::mem::swap(&mut line.samples, last);
-            blend_with_earlier(&mut line.samples, before_last, lead as f32 - 1.0);
-        } else {
-            blend_with_earlier(&mut line.samples, last, lead as f32);
-        }
-    }
-}
-
-/// Moves `samples` some `part` of the way to the `earlier` ones, and leaves them there as they came.
-fn blend_with_earlier(samples: &mut [u16], earlier: &mut [u16], part: f32) {
-    for (sample, earlier) in samples.iter_mut().zip(earlier) {
-        let (now, before) = (f32::from(*sample), f32::from(std::mem::replace(earlier, *sample)));
-        *sample = (now + part * (before - now) + 0.5) as u16;
     }
 }

@@ -4,6 +4,7 @@
 //! in capture lines from the bed's top edge, so that every window of a bed samples the same spots.
 
 mod conveyor;
+mod cycles;
 mod followed_belt;
 mod picture;
 mod step_and_settle;

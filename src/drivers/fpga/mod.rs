@@ -1,6 +1,8 @@
 //! ccdscan's own capture board: its wire protocol, converter, lamps and motor, behind a [`Link`].
 
 mod board;
+mod camera;
+mod carriage;
 mod connection;
 mod converter;
 mod doctor;
@@ -12,7 +14,7 @@ mod ramp;
 mod readout;
 mod sequencer;
 mod stream;
-mod traits;
+mod tag;
 mod travel;
 pub mod usb;
 pub mod wire;

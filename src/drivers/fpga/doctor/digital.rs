@@ -4,19 +4,19 @@ use std::time::Duration;
 
 use crate::camera::{Levels, LineRequest, Outcome, Probe};
 use crate::drivers::fpga::board::Board;
+use crate::drivers::fpga::connection::POLL;
 use crate::drivers::fpga::converter::Ad9826;
 use crate::drivers::fpga::readout::shortest_period;
 use crate::drivers::fpga::stream::Stream;
+use crate::drivers::fpga::tag::TEST_PATTERN_TAG;
 use crate::drivers::fpga::wire::{FRAME_OVERHEAD, LineHeader};
 use crate::error::Result;
 use crate::stop::Stop;
 
 /// Long enough for a link that is a few percent too slow to overflow the board's ring.
 const DURATION: Duration = Duration::from_secs(1);
-const POLL: Duration = Duration::from_millis(10);
 /// The part of a slow link's measured speed that scans should rely on.
 const LINK_SHARE: f64 = 0.85;
-const TAG: u8 = 0x11;
 
 pub fn describe(board: &Board) -> Outcome {
     let identity = board.identity();
@@ -53,7 +53,7 @@ impl Pattern {
 
         let connection = &mut board.connection;
         connection.take_damage();
-        Stream::start_test_pattern(connection, &readout, TAG)?;
+        Stream::start_test_pattern(connection, &readout, TEST_PATTERN_TAG)?;
         let end = connection.now() + DURATION;
         while connection.now() < end {
             stop.check()?;
