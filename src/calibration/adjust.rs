@@ -115,7 +115,7 @@ impl Adjustment {
             .collect();
         // Dark signal follows the longest exposure, since the others come from dimming the lamp.
         let longer = levels.longest_exposure().div_duration_f64(base.levels.longest_exposure());
-        // With no shielded pixels the dark is mostly the black level, which does not.
+        // With no shielded pixels the dark is mostly the black level, which no exposure changes.
         let longer = if meter.setup.hardware.layout.shielded.is_some() { longer } else { 1.0 };
         let dark =
             dark.or_else(|| Some(scaled(base.dark.clone()?, &factors, |it| it.gain * longer)));

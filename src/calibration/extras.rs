@@ -44,7 +44,7 @@ struct Original<'a> {
     white: Option<&'a PlaneProfile>,
     /// How many times more dark signal the scan's plane has.
     dark_factor: f32,
-    /// The same for its white, which in a longer exposure stays that of the first.
+    /// How many times more light its white has. A longer exposure keeps the white of the first.
     white_factor: f32,
     is_infrared: bool,
 }

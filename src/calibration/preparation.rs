@@ -59,7 +59,8 @@ impl<'a> Preparation<'a> {
             Some(stored) if setup.platen.white_strip.is_none() => {
                 let is_recorded = stored.taken_with.is_some();
                 let fitted = fit::fit(&meter, stored.calibration, stored.taken_with)?;
-                // Were it assumed afresh each time, it would follow every later edit of the rig.
+                // References of release 0.1 do not say what rig they were taken with. The present
+                // one is recorded once, so that later edits can be noticed.
                 if !is_recorded && let Err(cause) = store.record_rig(&key, fitted.taken_with) {
                     log::info!("the references' rig was not recorded: {cause}");
                 }
@@ -197,7 +198,7 @@ impl<'a> Preparation<'a> {
         Ok((capture, references))
     }
 
-    /// Without them, the lamp's unevenness would be taken for dust.
+    /// Refuses `remove-dust` with no references, since the lamp's unevenness would be taken for dust.
     fn require_references_for_infrared(&mut self) -> Result<()> {
         let (has_strip, has_own) = (self.has_strip(), self.stored.is_some());
         match self.for_infrared()? {

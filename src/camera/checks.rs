@@ -8,6 +8,8 @@ use crate::error::{Error, ErrorKind, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Check {
+    /// Whether the board or port can be opened, so one that is missing or in use fails here too. The
+    /// name is that of the released JSON.
     Permissions,
     Profile,
     Camera,

@@ -29,7 +29,7 @@ pub struct Hardware {
     /// Each of the sensor's rows sees a spot this many unbinned lines after the first one does.
     /// Carriage positions are those of the near edge of that first row's pixel pitch.
     pub row_delays: Vec<f64>,
-    /// For each row, the lines that raw pixel i adds to that, by i modulo their number.
+    /// For each row, each tap's further delay in lines. Raw pixel i has entry i modulo their number.
     pub tap_delays: Vec<Vec<f64>>,
     pub colour: ColourCorrection,
     /// See [`Request::sample_phase`](crate::sensor::Request::sample_phase).

@@ -191,7 +191,7 @@ pub trait Carriage: Send {
     fn approach(&mut self, position: Millimetres, stop: &Stop) -> Result<()>;
 
     /// Sets off from where it has arrived, so as to reach `to` after `time`, and returns at once.
-    /// A carriage that cannot move while lines are taken stays, and says so.
+    /// A carriage that cannot move while lines are taken stays where it is, and gives `false`.
     fn glide(&mut self, _from: Millimetres, _to: Millimetres, _time: Duration) -> Result<bool> {
         Ok(false)
     }

@@ -6,8 +6,9 @@ use crate::line::FULL_SCALE;
 /// A stretch within this share of the usual level, or within this many counts, always belongs.
 const CLOSE: f32 = 0.02;
 const CLOSE_COUNTS: f32 = 0.002 * FULL_SCALE;
-/// Nor does a flickering lamp make strays. It shows in how far the nearest quarter of the
-/// stretches lie from the usual level, or in the steps from each to the next.
+/// A flickering lamp must not make strays. Its swing is taken as these multiples of the distance
+/// within which a quarter of the stretches lie from the usual level, and of the median step from
+/// one stretch to the next.
 const QUARTER_DISTANCES: f32 = 8.0;
 const STEPS: f32 = 4.0;
 /// Nearer than this share of the usual level, strays that come and go may still be flicker.

@@ -65,7 +65,7 @@ pub struct Settings {
     /// A grey picture takes green's.
     pub curves: Option<[Vec<u16>; 3]>,
     /// Green's exposure, which red and blue follow in the ratio that calibration found. `None`
-    /// leaves it to calibration. Others brighten or darken the picture.
+    /// leaves it to calibration; any other exposure brightens or darkens the picture.
     pub common_exposure: Option<Duration>,
     /// A colour's own exposure, in place of its share of the common one.
     pub exposure: [Option<Duration>; 3],

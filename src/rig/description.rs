@@ -65,6 +65,7 @@ impl Rig {
                 let hardware = hardware::read(name, &keys, sensor, table)?;
                 let mut simulation = keys.simulation;
                 simulation.resolve_paths(folder);
+                // The simulator reads these keys for itself, so that it shares no mistake with the rig.
                 if simulation.row_delay.is_none() {
                     let spacing = || table.get("motion")?.get("row-spacing");
                     simulation.row_delay =
@@ -105,6 +106,7 @@ pub fn find_sensor(name: &str, folder: &Path) -> Result<Sensor> {
     if is_sensor_path(name) { Sensor::load(&folder.join(name)) } else { Sensor::built_in(name) }
 }
 
+/// Whether the name of a sensor, or of a serial profile, is a file's and not a built-in one's.
 pub fn is_sensor_path(name: &str) -> bool {
     name.contains('/') || name.to_lowercase().ends_with(".toml")
 }

@@ -105,7 +105,8 @@ pub fn stated_kind(keys: &RigKeys) -> Option<MotionKind> {
 pub fn controller(keys: &RigKeys, rig: &Node<'_>, folder: &Path) -> Result<Option<Address>> {
     let motion = keys.motion.as_ref().filter(|motion| motion.kind == Some(MotionKind::Gcode));
     let Some((motion, table)) = motion.zip(rig.get("motion")) else { return Ok(None) };
-    // Its watchdog would put the lamp out during a long move, and a simulated scene cannot follow one.
+    // Our board's watchdog would put the lamp out during a long G-code move, and a simulated scene
+    // cannot follow such a carriage.
     if matches!(keys.board, BoardKind::Usb | BoardKind::Simulated) {
         let message = format!(
             "\"gcode\" does not work with board = \"{}\", which drives a motor itself; use \"stepper\"",

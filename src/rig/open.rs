@@ -21,7 +21,8 @@ pub fn open_source(rig: &Rig) -> Result<Box<dyn LineSource>> {
     Ok(Box::new(CameraSource::open(hardware, driver)?.claimed()?))
 }
 
-/// What is wrong with a rig that a listing must not open; `None` for one that it may.
+/// Checks a rig that a listing must not open, since that would reset its board or claim its camera.
+/// It is `None` for a rig that a listing may open.
 pub fn check_unopened(rig: &Rig) -> Option<Result<()>> {
     let board = match &rig.board {
         BoardConfig::Serial(_, board) => Port::check(&board.port, true),
@@ -71,7 +72,7 @@ pub fn link_opener(rig: &Rig) -> Result<(Hardware, LinkOpener)> {
             let built = hardware.clone();
             let open = move || {
                 let link = simulator::open(&built, &simulation);
-                // They strike once, and the board is connected again only after one has.
+                // A link fault strikes once, so the board that is connected afterwards has none.
                 simulation.faults.retain(|fault| !fault.strikes_link());
                 link
             };

@@ -31,7 +31,7 @@ pub struct Board {
     sequencer: Sequencer,
     converter: Option<Ad9826>,
     polarity: u32,
-    /// Whether a move that is running can only be this rig's own.
+    /// Whether a job has begun, after which a move that is running can only be this rig's own.
     has_woken: bool,
 }
 

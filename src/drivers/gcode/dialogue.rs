@@ -81,8 +81,8 @@ impl Dialogue {
         self.listen(deadline)?.ok_or_else(|| self.silence())
     }
 
-    /// The same, where none need come. A cancel does not cut this short, since the carriage cannot
-    /// be parked before its move has ended.
+    /// The next reply if one comes by `deadline`, which must report no fault. A cancel does not cut
+    /// this short, since the carriage cannot be parked before its move has ended.
     pub fn listen(&mut self, deadline: Instant) -> Faulty<Option<Reply>> {
         self.next(deadline, &Stop::default())?.map(|reply| self.judge(reply)).transpose()
     }

@@ -30,7 +30,8 @@ pub struct Grbl {
     gcode: Gcode,
     settings: BTreeMap<u16, f64>,
     /// Whether it may be in the lock that it starts in, which homing is meant to end. Any later
-    /// lock comes from an alarm.
+    /// lock comes from an alarm. An alarm from before the port was opened cannot be told from that
+    /// lock, since GRBL reports both as `Alarm`, and so is homed out of too.
     is_unhomed: bool,
     /// Moves are in the coordinates that it reports, so that work offsets play no part.
     is_machine_position: bool,

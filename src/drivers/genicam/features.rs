@@ -161,7 +161,8 @@ pub fn facts(remote: &RemoteDevice, features: &[Feature]) -> Result<Vec<(String,
         facts.push((format!("features.{name}"), value.clone()));
         all.push(format!("{name}={value}"));
     }
-    // A fact that is new or gone is not compared, so the list is one of its own.
+    // Only facts that exist both then and now are compared, so adding or removing a feature would
+    // go unnoticed without this one.
     facts.push(("the list of features".into(), all.join(" ")));
     for name in WATCHED {
         if let Some(node) = remote.any_of(&[name])?

@@ -73,7 +73,7 @@ impl RemoteDevice {
         Ok(None)
     }
 
-    /// The same, where the driver cannot do without one.
+    /// The first of these features that the camera has in use, or an error that names them.
     pub fn needed(&self, names: &[&str]) -> Result<Node<'_>> {
         self.any_of(names)?.ok_or_else(|| {
             Error::unsupported(format!("{} offers no {}", self.address, names.join(" or ")))

@@ -84,7 +84,7 @@ impl Camera for SerialBoard {
         format!("{port}, profile {fingerprint:08x}, {} Hz, {saturation_counts} counts", clock.0)
     }
 
-    // A port's name changes when the board is plugged in elsewhere, so it is none of these.
+    // A port's name changes when the board is plugged in elsewhere, so the port is no fact here.
     fn facts(&self, _setup: &Setup<'_>) -> Vec<(String, Value)> {
         let profile = self.profile();
         vec![

@@ -28,7 +28,7 @@ impl BoardPort {
         Self { port, profile, buffer: vec![0; READ_BYTES], overheard: Some(Vec::new()) }
     }
 
-    /// The bytes that have come, or the first that come by `deadline`. None means a silence.
+    /// The bytes that have come, or the first that come by `deadline`. Empty after a silence.
     pub fn read(&mut self, deadline: Instant, stop: &Stop) -> Result<&[u8]> {
         let count = self.port.read(&mut self.buffer, deadline, stop)?;
         let bytes = &self.buffer[..count];

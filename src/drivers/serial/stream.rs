@@ -64,7 +64,7 @@ impl Stream {
             while let Some(outcome) = self.framer.take() {
                 match outcome {
                     Ok(line) => return Ok((line, flaw)),
-                    // Bytes are skipped after every other flaw, which says more.
+                    // Any other flaw is followed by skipped bytes, and names the cause better.
                     Err(Flaw::NoSync) => flaw = flaw.or(Some(Flaw::NoSync)),
                     Err(other) => flaw = Some(other),
                 }
@@ -132,6 +132,7 @@ impl Reader for Stream {
             let is_steady = profile.framing() == Framing::IdleGap;
             steps = match previous.counter.zip(line.counter) {
                 Some((from, to)) => match profile.line.counter_step(from, to) {
+                    // A counter that stands still hides how many were lost, so one is assumed.
                     0 => 2,
                     steps => steps,
                 },

@@ -28,6 +28,7 @@ impl Certainty {
         }
     }
 
+    /// A guess of `value` that has this certainty.
     pub fn about<T>(self, value: T) -> Guess<T> {
         Guess { value, certainty: self }
     }

@@ -24,7 +24,9 @@ const LEAST_SIGNIFICANCE: f32 = 8.0;
 /// The share of a period's score that a part of it needs to be the line. Lines that take two to
 /// four colours in turn are much less like their neighbours than like the next of their own colour.
 const COLOUR_SHARE: f32 = 0.3;
+/// The same share where the period has more than four parts, which are then no colours.
 const SAME_SHARE: f32 = 0.75;
+/// The share that a line needs beside a whole colour plane, which has at least so many lines.
 const PLANE_SHARE: f32 = 0.2;
 const LEAST_PLANE_LINES: usize = 32;
 

@@ -11,8 +11,9 @@ use crate::files::{NumberKind, SampleType};
 /// In bits a byte: what a reading is charged for not fitting the file's length, to settle ties.
 const MISALIGNMENT_COST: f32 = 0.02;
 const MOST_BYTES: usize = 1 << 18;
-/// The share of samples that must show a sign, since markers and hot pixels need not.
-const MOST: f32 = 0.9;
+/// Bytes are doubled if pairing them removes this share of the differences that the other pairing
+/// has. It is not all of them, since markers are not doubled.
+const DOUBLED_SHARE: f32 = 0.9;
 
 /// Samples that begin `offset` bytes into each row.
 #[derive(Clone, Copy)]
@@ -76,7 +77,7 @@ impl SampleReading {
             let pairs = rows.iter().flat_map(|row| row[offset..].as_chunks().0);
             mean(pairs.map(|[one, other]| u8::from(one == other).into()))
         };
-        1.0 - share(self.offset) < (1.0 - MOST) * (1.0 - share(1 - self.offset))
+        1.0 - share(self.offset) < (1.0 - DOUBLED_SHARE) * (1.0 - share(1 - self.offset))
     }
 }
 

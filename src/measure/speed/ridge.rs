@@ -1,7 +1,7 @@
 //! The path of the best matches through time, by the Viterbi algorithm.
 //!
-//! One step's best match may be another window of the train. The true lag is the one that goes on
-//! matching, and changes little from step to step.
+//! Where the subject repeats, as a train's windows do, one step's best match may be the wrong
+//! repeat. The true lag is the one that goes on matching, and changes little from step to step.
 
 use std::collections::VecDeque;
 

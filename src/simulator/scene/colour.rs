@@ -19,6 +19,7 @@ pub fn negative(colour: Rgb) -> Rgb {
     [0, 1, 2].map(|part| FILM_BASE[part] * (1.0 + colour[part] / FILM_TOE).powf(-FILM_GAMMA))
 }
 
+/// The simulator's own, so that a mistake in the pipeline's curve does not cancel out.
 pub fn decode_srgb(encoded: f32) -> f32 {
     if encoded <= 0.04045 { encoded / 12.92 } else { ((encoded + 0.055) / 1.055).powf(2.4) }
 }
