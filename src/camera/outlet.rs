@@ -3,7 +3,6 @@
 use std::time::{Duration, Instant};
 
 use super::progress::{NOTICE, TimeEstimate};
-use super::traits::Camera;
 use crate::error::{Error, Result};
 use crate::line::{RawLine, Travel};
 use crate::plan::LineSink;
@@ -27,16 +26,14 @@ pub struct Outlet<'a> {
 }
 
 impl<'a> Outlet<'a> {
-    /// `end` is the travel at which the capture will end, if it does.
+    /// With an `end`, the travel at which the capture will end, a slow scan says how long it will take.
     pub fn new(
         sink: &'a mut dyn LineSink,
         end: Option<f64>,
-        camera: &dyn Camera,
+        runs_unattended: bool,
         stop: &'a Stop,
     ) -> Self {
-        let end = end.filter(|_| camera.keeps_real_time());
         let progress = end.map(|end| (TimeEstimate::new(end), Instant::now()));
-        let runs_unattended = camera.runs_unattended();
         Self { sink, stop, runs_unattended, lines: 0, first_time: None, progress, loss: None }
     }
 
@@ -85,39 +82,6 @@ pub fn irrecoverable(cause: &str) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::camera::{Abilities, Cycle, LineRequest, Purpose, Setup};
-
-    /// Gives a line only when it is asked for one, as many serial boards do.
-    struct WaitingCamera {
-        abilities: Abilities,
-        is_real: bool,
-    }
-
-    impl Camera for WaitingCamera {
-        fn abilities(&self) -> &Abilities {
-            &self.abilities
-        }
-
-        fn fingerprint(&self) -> String {
-            String::new()
-        }
-
-        fn start(&mut self, _: &Setup<'_>, _: &LineRequest, _: Purpose, _: &Stop) -> Result<()> {
-            unreachable!("an outlet takes no lines itself")
-        }
-
-        fn next_cycle(&mut self, _: &mut Cycle, _: &Stop) -> Result<()> {
-            unreachable!("an outlet takes no lines itself")
-        }
-
-        fn runs_unattended(&self) -> bool {
-            false
-        }
-
-        fn keeps_real_time(&self) -> bool {
-            self.is_real
-        }
-    }
 
     struct Discard;
 
@@ -132,13 +96,8 @@ mod tests {
     }
 
     #[test]
-    fn a_camera_that_waits_for_the_host_gets_a_time_estimate_unless_it_is_simulated() {
-        for is_real in [true, false] {
-            let abilities = Abilities::plain(Duration::ZERO..=Duration::ZERO);
-            let (camera, mut sink, stop) =
-                (WaitingCamera { abilities, is_real }, Discard, Stop::default());
-            let outlet = Outlet::new(&mut sink, Some(1000.0), &camera, &stop);
-            assert_eq!(outlet.progress.is_some(), is_real);
-        }
+    fn a_camera_that_waits_for_the_host_gets_a_time_estimate_too() {
+        let (mut sink, stop) = (Discard, Stop::default());
+        assert!(Outlet::new(&mut sink, Some(1000.0), false, &stop).progress.is_some());
     }
 }

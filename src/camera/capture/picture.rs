@@ -92,7 +92,8 @@ impl Capture {
         sink: &mut dyn LineSink,
         stop: &Stop,
     ) -> Result<()> {
-        let outlet = &mut Outlet::new(sink, self.plan.travel(), device.camera.as_ref(), stop);
+        let end = self.plan.travel().filter(|_| device.camera.keeps_real_time());
+        let outlet = &mut Outlet::new(sink, end, device.camera.runs_unattended(), stop);
         match &self.method {
             Method::Locked => {
                 let locked = device.camera.locked_carriage().expect("it planned the course");
