@@ -198,7 +198,7 @@ impl<'a> Preparation<'a> {
         Ok((capture, references))
     }
 
-    /// Refuses `remove-dust` with no references, since the lamp's unevenness would be taken for dust.
+    /// Refuses `remove-dust` with no references, since an uneven lamp would pass for dust.
     fn require_references_for_infrared(&mut self) -> Result<()> {
         let (has_strip, has_own) = (self.has_strip(), self.stored.is_some());
         match self.for_infrared()? {

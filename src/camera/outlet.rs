@@ -26,7 +26,7 @@ pub struct Outlet<'a> {
 }
 
 impl<'a> Outlet<'a> {
-    /// With an `end`, the travel at which the capture will end, a slow scan says how long it will take.
+    /// Given the travel at which the capture will `end`, a slow scan says how long it will take.
     pub fn new(
         sink: &'a mut dyn LineSink,
         end: Option<f64>,

@@ -65,7 +65,7 @@ impl Rig {
                 let hardware = hardware::read(name, &keys, sensor, table)?;
                 let mut simulation = keys.simulation;
                 simulation.resolve_paths(folder);
-                // The simulator reads these keys for itself, so that it shares no mistake with the rig.
+                // The simulator reads these keys itself, so as to share no mistake with the driver.
                 if simulation.row_delay.is_none() {
                     let spacing = || table.get("motion")?.get("row-spacing");
                     simulation.row_delay =

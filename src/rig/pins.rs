@@ -5,7 +5,7 @@ use super::motion;
 use crate::error::Result;
 use crate::files::Node;
 
-/// Refuses a motor, an encoder input, a trigger or a film lamp that a serial board or a camera lacks.
+/// Refuses a motor, encoder input, trigger or film lamp that a serial board or a camera lacks.
 pub fn refuse_keys(keys: &RigKeys, table: &Node<'_>) -> Result<()> {
     let kind = motion::stated_kind(keys);
     let (is_stepper, is_encoder) =

@@ -11,8 +11,8 @@ use crate::error::Result;
 use crate::files::Node;
 use crate::sensor::Sensor;
 
-/// A profile that its author wants checked, and its sensor as the board shows it. Unlike a rig, which
-/// would do so at every scan, this warns of a line that is longer than the sensor's.
+/// A profile that its author wants checked, and its sensor as the board shows it. This warns of a
+/// line that is longer than the sensor's. A rig does not, since it would at every scan.
 pub fn find_profile(name: &str, folder: &Path) -> Result<(BoardProfile, Sensor)> {
     let (profile, sensor) = load(name, folder)?;
     if let Some(warning) = profile.surplus_warning(&sensor) {

@@ -151,8 +151,8 @@ impl BoardProfile {
         self
     }
 
-    /// A warning if the line runs on past the sensor's last pixel. A firmware may clock out more than
-    /// there are, so it is no error.
+    /// A warning if the line runs on past the sensor's last pixel. A firmware may clock out more
+    /// than there are, so it is no error.
     pub fn surplus_warning(&self, sensor: &Sensor) -> Option<String> {
         let end = self.first_pixel + self.line.samples;
         (end > sensor.line_pixels).then(|| {
