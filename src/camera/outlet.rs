@@ -26,15 +26,14 @@ pub struct Outlet<'a> {
 }
 
 impl<'a> Outlet<'a> {
-    /// `end` is the travel at which the capture will end, if it does.
+    /// Given the travel at which the capture will `end`, a slow scan says how long it will take.
     pub fn new(
         sink: &'a mut dyn LineSink,
         end: Option<f64>,
         runs_unattended: bool,
         stop: &'a Stop,
     ) -> Self {
-        let progress =
-            end.filter(|_| runs_unattended).map(|end| (TimeEstimate::new(end), Instant::now()));
+        let progress = end.map(|end| (TimeEstimate::new(end), Instant::now()));
         Self { sink, stop, runs_unattended, lines: 0, first_time: None, progress, loss: None }
     }
 
@@ -78,4 +77,27 @@ pub fn irrecoverable(cause: &str) -> Error {
     Error::io(format!(
         "lines were lost: {cause}, and this rig cannot back up to take them again; scan again"
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Discard;
+
+    impl LineSink for Discard {
+        fn push(&mut self, _line: &RawLine) -> Result<()> {
+            Ok(())
+        }
+
+        fn wait_for_room(&mut self, _patience: Duration) -> bool {
+            true
+        }
+    }
+
+    #[test]
+    fn a_camera_that_waits_for_the_host_gets_a_time_estimate_too() {
+        let (mut sink, stop) = (Discard, Stop::default());
+        assert!(Outlet::new(&mut sink, Some(1000.0), false, &stop).progress.is_some());
+    }
 }

@@ -121,7 +121,12 @@ pub trait Camera: Send {
         START.elapsed()
     }
 
-    /// Lets some of that time pass, between captures.
+    /// Whether that time passes at the wall's pace, as it does for every real camera.
+    fn keeps_real_time(&self) -> bool {
+        true
+    }
+
+    /// Lets some of the camera's time pass, between captures.
     fn pause(&mut self, time: Duration, stop: &Stop) -> Result<()> {
         let end = self.now() + time;
         while let Some(left) = end.checked_sub(self.now()) {
@@ -186,7 +191,7 @@ pub trait Carriage: Send {
     fn approach(&mut self, position: Millimetres, stop: &Stop) -> Result<()>;
 
     /// Sets off from where it has arrived, so as to reach `to` after `time`, and returns at once.
-    /// A carriage that cannot move while lines are taken stays, and says so.
+    /// A carriage that cannot move while lines are taken stays where it is, and gives `false`.
     fn glide(&mut self, _from: Millimetres, _to: Millimetres, _time: Duration) -> Result<bool> {
         Ok(false)
     }

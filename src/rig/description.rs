@@ -41,8 +41,7 @@ pub enum BoardConfig {
 impl Rig {
     /// Reads a rig's table, in a file whose relative paths start from `folder`.
     pub(super) fn read(name: &str, table: &Node<'_>, folder: &Path) -> Result<Self> {
-        let mut keys = RigKeys::read(table, folder)?;
-        keys.row_delay = motion::row_delay(&keys, table)?;
+        let keys = RigKeys::read(table, folder)?;
         let sensor = keys.sensor.as_deref().map(|sensor| find_sensor(sensor, folder)).transpose();
         let sensor = sensor.map_err(|cause| table.blame_at("sensor", cause))?;
         let controller = motion::controller(&keys, table, folder)?;
@@ -66,6 +65,7 @@ impl Rig {
                 let hardware = hardware::read(name, &keys, sensor, table)?;
                 let mut simulation = keys.simulation;
                 simulation.resolve_paths(folder);
+                // The simulator reads these keys itself, so as to share no mistake with the driver.
                 if simulation.row_delay.is_none() {
                     let spacing = || table.get("motion")?.get("row-spacing");
                     simulation.row_delay =
@@ -106,6 +106,7 @@ pub fn find_sensor(name: &str, folder: &Path) -> Result<Sensor> {
     if is_sensor_path(name) { Sensor::load(&folder.join(name)) } else { Sensor::built_in(name) }
 }
 
+/// Whether the name of a sensor, or of a serial profile, is a file's and not a built-in one's.
 pub fn is_sensor_path(name: &str) -> bool {
     name.contains('/') || name.to_lowercase().ends_with(".toml")
 }

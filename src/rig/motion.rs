@@ -9,7 +9,7 @@ use crate::camera::{Encoder, FreeRunning, Gcode, Motion, Platen, Stepper, Switch
 use crate::drivers::gcode::Address;
 use crate::error::Result;
 use crate::files::Node;
-use crate::line::{Millimetres, Positive, RowDelay};
+use crate::line::{Millimetres, Positive};
 
 const TIMEOUT_S: Positive = Positive(30.0);
 const MOST_BACKLASH_MM: f64 = 10.0;
@@ -96,21 +96,17 @@ pub fn read(
     })
 }
 
-/// The rig's `row-delay`. A live rig counts it in pixel pitches, so `motion.row-spacing` is the same.
-pub fn row_delay(keys: &RigKeys, rig: &Node<'_>) -> Result<Option<RowDelay>> {
-    let spacing = keys.motion.as_ref().and_then(|motion| motion.row_spacing);
-    let Some(spacing) = spacing else { return Ok(keys.row_delay) };
-    if keys.row_delay.is_some() {
-        return Err(rig.error_at("row-delay", "motion.row-spacing says the same; keep only one"));
-    }
-    spacing.delay(1.0).map(Some)
+/// `motion.kind` as it is written, for checks that come before the sensor is known.
+pub fn stated_kind(keys: &RigKeys) -> Option<MotionKind> {
+    keys.motion.as_ref()?.kind
 }
 
 /// How to reach the controller of a G-code carriage, if the rig has one.
 pub fn controller(keys: &RigKeys, rig: &Node<'_>, folder: &Path) -> Result<Option<Address>> {
     let motion = keys.motion.as_ref().filter(|motion| motion.kind == Some(MotionKind::Gcode));
     let Some((motion, table)) = motion.zip(rig.get("motion")) else { return Ok(None) };
-    // Its watchdog would put the lamp out during a long move, and a simulated scene cannot follow one.
+    // Our board's watchdog would put the lamp out during a long G-code move, and a simulated scene
+    // cannot follow such a carriage.
     if matches!(keys.board, BoardKind::Usb | BoardKind::Simulated) {
         let message = format!(
             "\"gcode\" does not work with board = \"{}\", which drives a motor itself; use \"stepper\"",

@@ -6,9 +6,10 @@ use super::key::Key;
 use super::lamp::{self, Drift};
 use super::levels;
 use super::meter::{Calibration, Meter, first_guess};
+use super::offsets::find_offsets;
 use super::reading::Subject;
 use super::store::Store;
-use super::{film, fit, modes, strip};
+use super::{fit, modes, negative, strip};
 use crate::camera::{Capture, Device, Extras, Levels, Setup};
 use crate::error::{Error, Result};
 use crate::line::References;
@@ -58,7 +59,8 @@ impl<'a> Preparation<'a> {
             Some(stored) if setup.platen.white_strip.is_none() => {
                 let is_recorded = stored.taken_with.is_some();
                 let fitted = fit::fit(&meter, stored.calibration, stored.taken_with)?;
-                // Were it assumed afresh each time, it would follow every later edit of the rig.
+                // References of release 0.1 do not say what rig they were taken with. The present
+                // one is recorded once, so that later edits can be noticed.
                 if !is_recorded && let Err(cause) = store.record_rig(&key, fitted.taken_with) {
                     log::info!("the references' rig was not recorded: {cause}");
                 }
@@ -155,7 +157,7 @@ impl<'a> Preparation<'a> {
             );
         }
         let balance = if self.settings.negative {
-            film::balance(&mut self.meter, self.capabilities, &current)?
+            negative::balance(&mut self.meter, self.capabilities, &current)?
         } else {
             Adjustment::NONE
         };
@@ -196,7 +198,7 @@ impl<'a> Preparation<'a> {
         Ok((capture, references))
     }
 
-    /// Without them, the lamp's unevenness would be taken for dust.
+    /// Refuses `remove-dust` with no references, since an uneven lamp would pass for dust.
     fn require_references_for_infrared(&mut self) -> Result<()> {
         let (has_strip, has_own) = (self.has_strip(), self.stored.is_some());
         match self.for_infrared()? {
@@ -302,7 +304,7 @@ impl<'a> Preparation<'a> {
         adjustment: &Adjustment,
     ) -> Result<Calibration> {
         let wanted = adjustment.levels(&self.meter, &base.levels);
-        let levels = levels::find_offsets(&mut self.meter, wanted)?;
+        let levels = find_offsets(&mut self.meter, wanted)?;
         let dark = self.retakes_dark().then(|| self.meter.dark(&levels)).transpose()?;
         let adjusted = Calibration { levels, dark, white: None };
         if self.retakes_dark() {

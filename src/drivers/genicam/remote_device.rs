@@ -1,4 +1,4 @@
-//! One open camera, on either kind of cable.
+//! One open camera, on either kind of cable. GenICam calls it the remote device.
 
 use super::aravis::{self, Device, Node};
 use super::config::Address;
@@ -6,14 +6,14 @@ use super::gige::{self, Pinger};
 use crate::error::{Error, ErrorKind, Result};
 use crate::stop::Stop;
 
-pub struct Link {
+pub struct RemoteDevice {
     pub device: Device,
     pub address: Address,
     /// Only for GigE Vision.
     pinger: Option<Pinger>,
 }
 
-impl Link {
+impl RemoteDevice {
     pub fn open(address: &Address) -> Result<Self> {
         aravis::check_library()?;
         let unopened = |cause: Error| Error::io(format!("Aravis cannot open {address}: {cause}"));
@@ -73,7 +73,7 @@ impl Link {
         Ok(None)
     }
 
-    /// The same, where the driver cannot do without one.
+    /// The first of these features that the camera has in use, or an error that names them.
     pub fn needed(&self, names: &[&str]) -> Result<Node<'_>> {
         self.any_of(names)?.ok_or_else(|| {
             Error::unsupported(format!("{} offers no {}", self.address, names.join(" or ")))
