@@ -3,6 +3,8 @@
 use std::io;
 
 use super::dialect::{Separator, number};
+use super::first_column::FirstColumn;
+use super::heading::{NumberHeading, is_label, is_prose};
 use super::text_lines::TextLines;
 use crate::files::picture::metadata::Metadata;
 use crate::files::picture::section::{Section, invalid};
@@ -10,13 +12,13 @@ use crate::files::picture::shape::{PictureShape, whole_lines};
 use crate::files::reading_keys::ReadingKeys;
 use crate::stop::Stop;
 
-/// A first column whose heading starts like one of these holds no samples.
-const LABEL_HEADINGS: [&str; 8] = ["time", "date", "index", "line", "row", "frame", "scan", "wave"];
-
 /// Fewer rows than this are not taken for the pixels of a line.
 const LEAST_LINE_PIXELS: u64 = 3;
-/// Fewer samples than this may count up by chance.
-const LEAST_NUMBERED_COLUMNS: usize = 8;
+
+const CUT_NUMBER: &str = "its last number is shorter than others and has no line end after it, so \
+    it may have been cut short; if it was, remove that line, and otherwise end the line";
+const UNHEADED_INDEX: &str = "its first column runs in order, as an index or a time does, but is \
+    read as pixel 0; if it holds no samples, head it \"index\", or leave it out with --active";
 
 #[derive(Clone, Debug)]
 pub struct TableLayout {
@@ -39,11 +41,11 @@ impl TableLayout {
         let (mut footer, mut metadata) = (None, Metadata::default());
         while let Some(line) = lines.next()? {
             stop.check().map_err(io::Error::other)?;
-            // pandas heads its columns with their numbers.
-            if let Some(numbered) = table.take_if(|it| it.is_only_numbering && !is_numbering(&line))
+            if let Some(first) = &table
+                && let Some(heading) = first.heading.filter(|heading| heading.heads(&line))
             {
-                let sentence = "only numbers the columns, and is left out";
-                metadata.omissions.push(format!("line {} {sentence}", numbered.first_line));
+                metadata.omissions.push(heading.omission(first.first_line));
+                table = None;
                 title = None;
             }
             if table.is_none() {
@@ -57,6 +59,9 @@ impl TableLayout {
                 continue;
             };
             match (table.add(&line, lines.number), footer.take()) {
+                (Ok(()), None) if lines.ending.is_none() && table.may_be_cut(&line) => {
+                    metadata.omissions.push(CUT_NUMBER.into());
+                }
                 (Ok(()), None) => {}
                 (Ok(()), Some((_, fault))) => return Err(fault),
                 (Err(fault), earlier) if is_prose(&line) => {
@@ -82,22 +87,6 @@ impl TableLayout {
     }
 }
 
-/// Whether a line is words, such as a title, and not a damaged line of numbers.
-fn is_prose(line: &str) -> bool {
-    let first = Separator::of(line).cells(line).next().unwrap_or_default();
-    let numbers = Separator::of(line).cells(line).filter_map(number).count();
-    !first.starts_with(|letter: char| letter.is_ascii_digit() || "+-.#".contains(letter))
-        && number(first).is_none()
-        && numbers <= 2
-}
-
-/// Whether a line counts up from 0 or 1, as no line of a sensor does.
-fn is_numbering(line: &str) -> bool {
-    let cells = || Separator::of(line).cells(line).skip_while(|cell| cell.is_empty());
-    let counts_from = |first: u32| cells().zip(first..).all(|(cell, n)| cell.parse() == Ok(n));
-    (counts_from(0) || counts_from(1)) && cells().count() >= LEAST_NUMBERED_COLUMNS
-}
-
 /// The lines of numbers so far.
 struct Table {
     separator: Separator,
@@ -107,17 +96,15 @@ struct Table {
     has_labels: bool,
     rows: u64,
     /// It has one row, which may yet turn out to be a heading.
-    is_only_numbering: bool,
+    heading: Option<NumberHeading>,
     /// Blank lines and comments part the rows into blocks. These are the rows of the first, and
     /// whether each later block has started where one of that length would.
     block: Option<u64>,
     has_even_blocks: bool,
     latest_line: u64,
-    /// The latest number of the first column, and whether within its block each was above, or
-    /// below, the one before.
-    latest: Option<f64>,
-    rises: bool,
-    falls: bool,
+    first_column: FirstColumn,
+    /// The most characters of a number that may be a sample.
+    longest_number: usize,
     /// In the first column, and in the others.
     has_floats: [bool; 2],
 }
@@ -141,13 +128,12 @@ impl Table {
             columns: cells.len(),
             has_labels: is_stamped,
             rows: 0,
-            is_only_numbering: false,
+            heading: None,
             block: None,
             has_even_blocks: true,
             latest_line: first_line,
-            latest: None,
-            rises: true,
-            falls: true,
+            first_column: FirstColumn::default(),
+            longest_number: 0,
             has_floats: [false; 2],
         })
     }
@@ -159,13 +145,10 @@ impl Table {
         if headings.len() != self.columns || self.columns == 1 {
             return Ok(None);
         }
-        let is_label = |heading: &str| {
-            let heading = heading.to_lowercase();
-            heading == "t" || LABEL_HEADINGS.iter().any(|word| heading.starts_with(word))
-        };
         let numbers = headings.iter().filter_map(|cell| number(cell)).count();
         // pandas leaves the heading of its index empty.
-        let is_index = headings[0].is_empty() && (numbers == 0 || is_numbering(line));
+        let is_index =
+            headings[0].is_empty() && (numbers == 0 || NumberHeading::of(line).is_some());
         self.has_labels |= is_index || is_label(headings[0]) && !is_label(headings[1]);
         if numbers == 0 || self.has_labels {
             return Ok(None);
@@ -190,6 +173,9 @@ impl Table {
                 )));
             }
             first = first.or(value);
+            if column > 0 || self.columns == 1 {
+                self.longest_number = self.longest_number.max(cell.len());
+            }
             has_floats[column.min(1)] |= cell.bytes().any(|byte| b".,eE".contains(&byte));
         }
         if columns != self.columns {
@@ -205,12 +191,11 @@ impl Table {
         let block = self.block.filter(|&rows| rows >= LEAST_LINE_PIXELS);
         let is_due = block.is_some_and(|rows| self.rows.is_multiple_of(rows));
         self.has_even_blocks &= block.is_some() && starts_block == is_due || self.block.is_none();
-        if let Some((before, now)) = self.latest.zip(first).filter(|_| !is_due) {
-            self.rises &= now > before;
-            self.falls &= now < before;
+        if let Some(first) = first {
+            self.first_column.add(first, is_due);
         }
-        (self.latest, self.has_floats) = (first, has_floats);
-        self.is_only_numbering = self.rows == 0 && is_numbering(line);
+        self.has_floats = has_floats;
+        self.heading = if self.rows == 0 { NumberHeading::of(line) } else { None };
         self.rows += 1;
         Ok(())
     }
@@ -223,14 +208,23 @@ impl Table {
             || cells.len() == self.columns && cells.last().is_some_and(is_unfinished)
     }
 
+    /// Whether a sound line that runs into the file's end could have lost some digits.
+    fn may_be_cut(&self, line: &str) -> bool {
+        let last = self.separator.cells(line).last().unwrap_or_default();
+        line.ends_with(last) && last.len() < self.longest_number
+    }
+
     fn finish(self, keys: &ReadingKeys, mut metadata: Metadata) -> io::Result<TableLayout> {
         // Beside one column of samples, a steady rise or fall is the pixel or the wavelength.
-        let is_indexed =
-            self.columns == 2 && self.rows >= LEAST_LINE_PIXELS && (self.rises || self.falls);
+        let is_indexed = self.columns == 2
+            && self.rows >= LEAST_LINE_PIXELS
+            && self.first_column.only_rises_or_falls();
         let labels = usize::from(self.has_labels || is_indexed);
         let columns = (self.columns - labels) as u64;
         if labels == 1 && columns > 1 {
             metadata.omissions.push("its first column holds labels, and is left out".into());
+        } else if labels == 0 && columns > 1 && self.first_column.is_like_index() {
+            metadata.omissions.push(UNHEADED_INDEX.into());
         }
         let count = self.rows * columns;
         let shape = match keys.width {

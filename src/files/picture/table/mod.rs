@@ -1,6 +1,8 @@
 //! Numbers in text, as spreadsheets, spectrometers and scripts save them.
 
 mod dialect;
+mod first_column;
+mod heading;
 mod layout;
 mod reader;
 mod text_lines;

@@ -6,4 +6,5 @@ mod infrared;
 mod mosaics;
 mod ranges;
 mod refusals;
+mod tables;
 mod writers;
