@@ -12,7 +12,8 @@ use crate::line::{Channel, Mosaic};
 
 /// The keys of a replay rig, or the flags of `process`, that turn files into lines. With none of
 /// them, a file must describe itself.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize)]
+#[serde(default, rename_all = "kebab-case")]
 pub struct ReadingKeys {
     /// Pixels in a line of bare samples, or of a flat array or list.
     pub width: Option<usize>,
@@ -35,6 +36,23 @@ pub struct ReadingKeys {
 }
 
 impl ReadingKeys {
+    /// As a rig's table spells them, among its other keys.
+    pub const NAMES: &[&str] = &[
+        "width",
+        "sample-type",
+        "skip-bytes",
+        "line-header-bytes",
+        "line-trailer-bytes",
+        "array",
+        "colours",
+        "order",
+        "mosaic",
+        "infrared",
+        "input-encoding",
+        "input-range",
+        "salvage",
+    ];
+
     /// Samples a pixel in a line as it is stored.
     pub(super) fn samples_in_line(&self) -> usize {
         use ColourArrangement::{Interleaved, SideBySide};

@@ -23,6 +23,17 @@ impl Node<'_> {
     pub fn read<T: DeserializeOwned>(&self) -> Result<T, Error> {
         T::deserialize(self.clone()).map_err(|fault| fault.into_error(self))
     }
+
+    /// A table as a `T`, without the keys that another type reads from it. Serde's `flatten` would
+    /// lose the errors' lines, and let unknown keys pass.
+    pub fn read_except<T: DeserializeOwned>(
+        &self,
+        others: &'static [&'static str],
+    ) -> Result<T, Error> {
+        let mut table = self.clone();
+        table.other_keys = others;
+        table.read()
+    }
 }
 
 /// An error on its way out. The innermost node that it passes gives it a place.
@@ -40,6 +51,10 @@ impl Fault {
             Self::Unplaced(message) => node.error(message),
             Self::Placed(error) => error,
         }
+    }
+
+    fn unknown_key(key: &str, known: &[&str]) -> Self {
+        Self::Unplaced(format!("unknown key; {}", suggest(key, known)))
     }
 
     fn at(self, node: &Node<'_>) -> Self {
@@ -65,7 +80,7 @@ impl de::Error for Fault {
     }
 
     fn unknown_field(key: &str, known: &'static [&'static str]) -> Self {
-        Self::custom(format_args!("unknown key; {}", suggest(key, known)))
+        Self::unknown_key(key, known)
     }
 
     fn missing_field(key: &'static str) -> Self {
@@ -247,12 +262,13 @@ impl<'de> de::SeqAccess<'de> for Items<'_> {
 struct Entries<'a> {
     rest: std::vec::IntoIter<(&'a str, Node<'a>)>,
     known: &'static [&'static str],
+    others: &'static [&'static str],
     value: Option<Node<'a>>,
 }
 
 impl<'a> Entries<'a> {
     fn new(table: &Node<'a>, known: &'static [&'static str]) -> Self {
-        Self { rest: table.entries().into_iter(), known, value: None }
+        Self { rest: table.entries().into_iter(), known, others: table.other_keys, value: None }
     }
 }
 
@@ -260,8 +276,15 @@ impl<'de> de::MapAccess<'de> for Entries<'_> {
     type Error = Fault;
 
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Outcome<Option<K::Value>> {
-        let Some((key, node)) = self.rest.next() else { return Ok(None) };
+        let is_among =
+            |key: &str, keys: &[&str]| keys.iter().any(|it| it.eq_ignore_ascii_case(key));
+        let Some((key, node)) = self.rest.find(|(key, _)| !is_among(key, self.others)) else {
+            return Ok(None);
+        };
         let node = self.value.insert(node);
+        if !self.others.is_empty() && !is_among(key, self.known) {
+            return Err(Fault::unknown_key(key, &[self.known, self.others].concat()).at(node));
+        }
         seed.deserialize(canonical(key, self.known)).map(Some).map_err(|fault| fault.at(node))
     }
 

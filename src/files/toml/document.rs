@@ -31,7 +31,7 @@ impl<'a> Document<'a> {
     }
 
     pub fn root(&self) -> Node<'_> {
-        Node { document: self, value: &self.root, path: String::new(), at: None }
+        Node { document: self, value: &self.root, path: String::new(), at: None, other_keys: &[] }
     }
 }
 
@@ -74,6 +74,8 @@ pub struct Node<'a> {
     path: String,
     /// Where its key or, in a list, the value itself starts.
     at: Option<usize>,
+    /// The keys of this table that are passed over when it is read.
+    pub(super) other_keys: &'static [&'static str],
 }
 
 impl<'a> Node<'a> {
@@ -148,7 +150,7 @@ impl<'a> Node<'a> {
     }
 
     fn child(&self, value: &'a Spanned<DeValue<'a>>, path: String, at: usize) -> Self {
-        Self { document: self.document, value, path, at: Some(at) }
+        Self { document: self.document, value, path, at: Some(at), other_keys: &[] }
     }
 
     fn path_of(&self, key: &str) -> String {

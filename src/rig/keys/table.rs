@@ -12,11 +12,9 @@ use super::platen::{LampKeys, PlatenKeys, Strip};
 use crate::camera::CalibrationPolicy;
 use crate::drivers::serial::{Baud, ClockHz};
 use crate::error::Result;
-use crate::files::{
-    ColourArrangement, ColourOrder, InputEncoding, InputRange, Node, ReadingKeys, SampleType,
-};
+use crate::files::{Node, ReadingKeys};
 use crate::line::{
-    Dpi, LayoutOverride, Millimetres, Mosaic, OrAuto, PixelSpan, Positive, Reflectance, RowDelay,
+    Dpi, LayoutOverride, Millimetres, OrAuto, PixelSpan, Positive, Reflectance, RowDelay,
     RowSpacing, TapDelays,
 };
 use crate::plan::ColourCorrection;
@@ -56,9 +54,7 @@ impl BoardKind {
             "usb-id" | "sample-phase" | "lamp" => &[Usb, Simulated],
             "simulation" => &[Simulated],
             "raw" | "dark" | "white" | "bits" | "lines-per-inch" => &[Replay],
-            "width" | "sample-type" | "skip-bytes" | "line-header-bytes" | "line-trailer-bytes"
-            | "array" | "colours" | "order" | "mosaic" | "infrared" | "input-encoding"
-            | "input-range" | "salvage" => &[Replay],
+            _ if ReadingKeys::NAMES.contains(&key) => &[Replay],
             "recover-speed" | "row-spacing" => &[Replay],
             "port" | "profile" | "baud" | "clock-hz" | "saturation-counts" => &[Serial],
             "address" | "features" => &[Genicam],
@@ -123,20 +119,8 @@ pub struct RigKeys {
     pub destripe: bool,
     #[serde(default)]
     pub auto_levels: bool,
-    width: Option<usize>,
-    sample_type: Option<SampleType>,
-    skip_bytes: Option<u64>,
-    line_header_bytes: Option<u64>,
-    line_trailer_bytes: Option<u64>,
-    array: Option<String>,
-    colours: Option<ColourArrangement>,
-    order: Option<ColourOrder>,
-    mosaic: Option<Mosaic>,
-    infrared: Option<PathBuf>,
-    input_encoding: Option<InputEncoding>,
-    input_range: Option<InputRange>,
-    #[serde(default)]
-    salvage: bool,
+    #[serde(skip)]
+    reading: ReadingKeys,
 
     pub motion: Option<MotionKeys>,
     #[serde(default)]
@@ -162,7 +146,8 @@ impl RigKeys {
                            picture in the frontend, or with `ccdscan process --rotate`";
             return Err(table.error_at("rotate", message));
         }
-        let mut keys: Self = table.read()?;
+        let mut keys: Self = table.read_except(ReadingKeys::NAMES)?;
+        keys.reading = table.read()?;
         let is_stray = |key: &str| !keys.board.takes(&key.to_lowercase());
         if let Some((_, stray)) = table.entries().into_iter().find(|(key, _)| is_stray(key)) {
             let board = keys.board.name();
@@ -183,21 +168,8 @@ impl RigKeys {
 
     /// The keys that say how a replay rig's files are read. Paths are taken from `folder`.
     pub fn reading(&self, folder: &Path) -> ReadingKeys {
-        ReadingKeys {
-            width: self.width,
-            sample_type: self.sample_type,
-            skip_bytes: self.skip_bytes.unwrap_or(0),
-            line_header_bytes: self.line_header_bytes.unwrap_or(0),
-            line_trailer_bytes: self.line_trailer_bytes.unwrap_or(0),
-            array: self.array.clone(),
-            colours: self.colours,
-            order: self.order.clone(),
-            mosaic: self.mosaic,
-            infrared: self.infrared.as_ref().map(|path| folder.join(path)),
-            input_encoding: self.input_encoding,
-            input_range: self.input_range,
-            salvage: self.salvage,
-        }
+        let infrared = self.reading.infrared.as_ref().map(|path| folder.join(path));
+        ReadingKeys { infrared, ..self.reading.clone() }
     }
 
     /// The keys of the rig's own bed.
