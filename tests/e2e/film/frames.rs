@@ -163,3 +163,11 @@ fn blank_film_and_a_name_with_no_number_are_refused() {
     }
     assert!(!folder.path("1.tif").exists() && !folder.path("frame.tif").exists());
 }
+
+#[test]
+fn the_depth_of_jpeg_is_named_once_for_all_frames() {
+    let folder = Strip::of(&[COAST, FLOWER]).scanned();
+    let run = folder.tool("process raw.ppm --find-frames -o %d.jpg");
+    assert_eq!(run.succeeded().stderr.matches("JPEG holds 8 bits").count(), 1, "{}", run.stderr);
+    assert!(folder.path("2.jpg").exists());
+}

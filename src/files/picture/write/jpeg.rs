@@ -9,7 +9,7 @@ use jpeg_encoder::{ColorType, Encoder, PixelDensity, PixelDensityUnit, SamplingF
 use super::depth::to_eight_bits;
 use super::encoder::{Band, BandEncoder, StoredBand, usual_band_rows};
 use super::icc_profile;
-use super::tags::{PictureTags, ToneCurve};
+use super::tags::PictureTags;
 use super::tiff_directory::{descriptive_fields, directory};
 use crate::files::picture::section::invalid;
 use crate::files::picture::shape::PictureShape;
@@ -38,14 +38,6 @@ impl JpegEncoder {
                  use .png or .tif",
                 shape.width, shape.height
             )));
-        }
-        match (shape.bits, tags.tone) {
-            (16, Some(ToneCurve::Linear)) => log::warn!(
-                "JPEG holds 8 bits, which are too few for the shadows of a linear picture; \
-                 use .png or .tif to keep all 16"
-            ),
-            (16, _) => log::warn!("JPEG holds 8 bits, so the picture's 16 are rounded to 8"),
-            _ => {}
         }
         Ok(Self { shape, tags, quality })
     }

@@ -1,9 +1,11 @@
 //! Writes what the scanner gives: one picture, or one for each frame of a strip of film.
 
 use std::path::Path;
+use std::sync::Once;
 
 use sane_ccdscan::Result;
 use sane_ccdscan::internals::files::{PictureShape, Resolution};
+use sane_ccdscan::internals::plan::Encoding;
 use sane_ccdscan::internals::replay::Replay;
 use sane_ccdscan::internals::{ScanShape, Scanner, Stop};
 use serde_json::{Value, json};
@@ -81,6 +83,9 @@ impl Pictures<'_> {
         let shape = PictureShape { width, height, channels, bits };
         let encoding = self.scanner.options().settings().encoding;
         let mut writer = self.flags.writer(path, shape, self.resolution, encoding, self.stop)?;
+        if writer.shape().bits < bits {
+            warn_of_eight_bits(encoding);
+        }
         let progress = Progress::lines(self.common, task, Some(height as u64));
         for row in 0..height {
             self.stop.check()?;
@@ -100,4 +105,16 @@ impl Pictures<'_> {
             "dpi": resolution.map(|resolution| resolution.across.0),
         }))
     }
+}
+
+/// Warns once, however many frames there are.
+fn warn_of_eight_bits(encoding: Encoding) {
+    static WARNED: Once = Once::new();
+    WARNED.call_once(|| match encoding {
+        Encoding::Linear => log::warn!(
+            "JPEG holds 8 bits, which are too few for the shadows of a linear picture; use .png or \
+             .tif to keep all 16"
+        ),
+        Encoding::Srgb => log::warn!("JPEG holds 8 bits, so the picture's 16 are rounded to 8"),
+    });
 }
