@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 
 const MAX_TEXT_BYTES: u64 = 1 << 20;
 
-/// Reads a TOML file of at most 1 MiB as text, whatever editor saved it.
+/// Reads a file of at most 1 MiB as text, whatever editor saved it.
 pub fn read_text(path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
     let mut file = open_file(path)?.take(MAX_TEXT_BYTES + 1);

@@ -10,8 +10,9 @@ use sane_ccdscan::internals::sensor::Sensor;
 use sane_ccdscan::internals::serial::{BoardProfile, Framing};
 use serde_json::json;
 
+use super::inferred::print_inferred;
 use crate::flags::Common;
-use crate::terminal::{self, DOUBTFUL, HEADING, PLAIN, Table, dump, paint, say, say_json, wrap};
+use crate::terminal::{DOUBTFUL, HEADING, PLAIN, Table, dump, paint, say, say_json};
 
 /// Shows the built-in profiles of serial boards, and which of their values are inferred
 #[derive(Args)]
@@ -124,13 +125,6 @@ fn print_in_full((profile, sensor): &(BoardProfile, Sensor)) -> Result<()> {
     facts.iter().for_each(|(name, value)| table.add([name, value], PLAIN));
     table.print()?;
 
-    if !profile.inferred.is_empty() {
-        say(format_args!("\n{}", paint(HEADING, "Inferred, not from the source")))?;
-    }
-    for (key, note) in &profile.inferred {
-        say(paint(DOUBTFUL, key))?;
-        let lines = wrap(note, terminal::columns().saturating_sub(4));
-        lines.iter().try_for_each(|line| say(format_args!("    {line}")))?;
-    }
-    Ok(())
+    let notes = profile.inferred.iter().map(|(key, note)| (key.as_str(), note.as_str()));
+    print_inferred("source", &notes.collect::<Vec<_>>())
 }

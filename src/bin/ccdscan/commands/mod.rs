@@ -4,6 +4,7 @@ pub mod boards;
 pub mod calibrate;
 pub mod doctor;
 pub mod generate;
+mod inferred;
 pub mod init;
 pub mod inspect;
 pub mod list;

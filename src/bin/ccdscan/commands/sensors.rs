@@ -8,10 +8,9 @@ use sane_ccdscan::internals::rig::find_sensor;
 use sane_ccdscan::internals::sensor::{Mode, Sensor, SlotClock, Trust, shortest_period};
 use serde_json::json;
 
+use super::inferred::print_inferred;
 use crate::flags::Common;
-use crate::terminal::{
-    self, BAD, DOUBTFUL, GOOD, HEADING, PLAIN, Table, dump, paint, say, say_json, wrap,
-};
+use crate::terminal::{BAD, DOUBTFUL, GOOD, HEADING, PLAIN, Table, dump, paint, say, say_json};
 
 /// Shows the built-in sensors, their modes, and which of their values are inferred
 #[derive(Args)]
@@ -139,13 +138,6 @@ fn print_in_full(sensor: &Sensor) -> Result<()> {
     }
     table.print()?;
 
-    if !sensor.inferred.is_empty() {
-        say(format_args!("\n{}", paint(HEADING, "Inferred, not from the datasheet")))?;
-    }
-    for inference in &sensor.inferred {
-        say(paint(DOUBTFUL, &inference.key))?;
-        let lines = wrap(&inference.note, terminal::columns().saturating_sub(4));
-        lines.iter().try_for_each(|line| say(format_args!("    {line}")))?;
-    }
-    Ok(())
+    let notes = sensor.inferred.iter().map(|it| (it.key.as_str(), it.note.as_str()));
+    print_inferred("datasheet", &notes.collect::<Vec<_>>())
 }

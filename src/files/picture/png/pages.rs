@@ -5,14 +5,13 @@ use std::io::{self, BufRead};
 use byteorder::{BE, ReadBytesExt};
 use flate2::bufread::ZlibDecoder;
 
-use super::METRES_PER_INCH;
 use super::reader::Reader;
+use super::{METRES_PER_INCH, SIGNATURE};
 use crate::files::picture::metadata::Metadata;
 use crate::files::picture::page::{FourthSample, Page, Pages};
 use crate::files::picture::section::Section;
 use crate::files::picture::{icc, tiff};
 
-const SIGNATURE: [u8; 8] = *b"\x89PNG\r\n\x1a\n";
 /// A chunk's length and name come before its data, and its checksum after it.
 const CHUNK_FRAME_BYTES: u64 = 12;
 /// The chunks that give the encoding. Each overrides those before it.

@@ -1,4 +1,4 @@
-//! Reading and writing the header of one Netpbm picture.
+//! The header of one Netpbm picture.
 
 use std::io;
 
@@ -59,16 +59,5 @@ fn pam_header(words: &mut Words) -> io::Result<([u64; 4], bool)> {
             "ENDHDR" => return Ok((values, has_alpha)),
             other => return Err(not_read(other.to_owned())),
         }
-    }
-}
-
-/// The header of a binary picture.
-pub fn header(shape: PictureShape) -> String {
-    let PictureShape { width, height, channels, bits } = shape;
-    let largest = (1u32 << bits) - 1;
-    match (bits, channels) {
-        (1, _) => format!("P4\n{width} {height}\n"),
-        (_, 1) => format!("P5\n{width} {height}\n{largest}\n"),
-        _ => format!("P6\n{width} {height}\n{largest}\n"),
     }
 }

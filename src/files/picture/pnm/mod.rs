@@ -5,5 +5,4 @@ mod pages;
 mod reader;
 mod words;
 
-pub use header::header;
 pub use pages::PnmPages;

@@ -8,7 +8,7 @@ use tempfile::TempDir;
 
 use super::sample::{HEIGHT, Sample, WIDTH, read};
 use crate::error::Result;
-use crate::files::picture::{PictureReader, PictureShape, PictureWriter, Resolution, pnm};
+use crate::files::picture::{PictureReader, PictureShape, PictureWriter, Resolution};
 use crate::stop::Stop;
 
 fn refusal(bytes: &[u8]) -> String {
@@ -127,10 +127,10 @@ fn a_file_that_is_cut_short_is_refused_before_any_row() {
 
 #[test]
 fn what_is_no_picture_is_refused_with_the_reason() {
-    let huge = PictureShape { width: 100_000, height: 2_000_000_000, channels: 3, bits: 16 };
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("tall.tif");
-    write(&path, PictureShape { width: 100, height: 50, ..huge }, &[0; 30_000]).unwrap();
+    write(&path, PictureShape { width: 100, height: 50, channels: 3, bits: 16 }, &[0; 30_000])
+        .unwrap();
     for (bytes, reason) in [
         (Vec::new(), "empty"),
         (b"GIF89a".to_vec(), "not a TIFF, PNG or PNM"),
@@ -138,7 +138,7 @@ fn what_is_no_picture_is_refused_with_the_reason() {
         (b"P5 4 1 0 1234".to_vec(), "go up to 0"),
         (b"P5 131073 1 255 ".to_vec(), "limit of 131072"),
         ([&b"P5 3 40 255 "[..], &[7; 160]].concat(), "40 bytes more than the 3 x 40"),
-        (pnm::header(huge).into_bytes(), "cut short"),
+        (b"P6\n100000 2000000000\n65535\n".to_vec(), "cut short"),
         (fs::read(path).unwrap()[..1000].to_vec(), "cut short"),
     ] {
         let message = refusal(&bytes);

@@ -39,10 +39,10 @@ pub struct Structure {
     pub predictor: Predictor,
     /// Samples a pixel within a chunk.
     pub interleaved: usize,
-    pub chunk_width: usize,
+    chunk_width: usize,
     pub chunk_rows: usize,
     /// Chunks side by side.
-    pub across: usize,
+    across: usize,
     /// Which of a pixel's samples is alpha.
     pub alpha: Option<usize>,
     pub is_cut_short: bool,

@@ -9,11 +9,10 @@ use super::depth::to_big_endian;
 use super::encoder::{Band, BandEncoder, StoredBand, usual_band_rows};
 use super::tags::{PictureTags, SOFTWARE, ToneCurve};
 use super::{deflate, icc_profile, png_filter};
-use crate::files::picture::png::METRES_PER_INCH;
+use crate::files::picture::png::{METRES_PER_INCH, SIGNATURE};
 use crate::files::picture::section::invalid;
 use crate::files::picture::shape::PictureShape;
 
-const SIGNATURE: &[u8] = b"\x89PNG\r\n\x1a\n";
 /// sRGB's white, red, green and blue, as x and y times 100,000.
 const CHROMATICITIES: [u32; 8] = [31_270, 32_900, 64_000, 33_000, 30_000, 60_000, 15_000, 6_000];
 /// The exponents, times 100,000, for readers that know neither sRGB nor profiles.

@@ -4,7 +4,6 @@ use std::io;
 
 use super::depth::to_big_endian;
 use super::encoder::{Band, BandEncoder, usual_band_rows};
-use crate::files::picture::pnm;
 use crate::files::picture::shape::PictureShape;
 
 pub struct PnmEncoder(pub PictureShape);
@@ -15,7 +14,14 @@ impl BandEncoder for PnmEncoder {
     }
 
     fn header(&self) -> Vec<u8> {
-        pnm::header(self.0).into_bytes()
+        let PictureShape { width, height, channels, bits } = self.0;
+        let largest = (1u32 << bits) - 1;
+        let text = match (bits, channels) {
+            (1, _) => format!("P4\n{width} {height}\n"),
+            (_, 1) => format!("P5\n{width} {height}\n{largest}\n"),
+            _ => format!("P6\n{width} {height}\n{largest}\n"),
+        };
+        text.into_bytes()
     }
 
     fn encode(&self, band: &mut Band) -> io::Result<()> {
