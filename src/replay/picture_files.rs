@@ -40,9 +40,10 @@ impl<'a> PictureFiles<'a> {
             white: self.white.is_some(),
             inverted: layout.inverted,
         };
-        let references = self.dark.iter_mut().chain(&mut self.white);
-        let mut references: Vec<_> = references.map(|(_, files)| files).collect();
-        self.raw.share_scale(&mut references, self.replay.bits, known)?;
+        let [dark, white] =
+            [&mut self.dark, &mut self.white].map(|it| it.as_mut().map(|(_, files)| files));
+        self.raw.share_scale(dark, white, self.replay.bits, known)?;
+        let references: Vec<_> = self.dark.iter().chain(&self.white).map(|it| &it.1).collect();
         self.raw.report();
         references.iter().for_each(|reference| reference.report());
         if self.raw.is_bare() || references.iter().any(|reference| reference.is_bare()) {

@@ -101,7 +101,7 @@ impl CaptureFiles {
         }
         let all: Vec<&PictureFile> = files.iter().collect();
         let (scale, scale_warning) =
-            CountScale::fit(&all, None, keys.input_range, KnownLevels::default());
+            CountScale::fit(&all, &[], None, keys.input_range, KnownLevels::default());
         Ok(Self {
             files: files.into(),
             arrangement: arrangement.into(),
@@ -117,22 +117,28 @@ impl CaptureFiles {
     /// numbers hold its counts unscaled.
     pub fn share_scale(
         &mut self,
-        references: &mut [&mut Self],
+        dark: Option<&mut Self>,
+        white: Option<&mut Self>,
         bits: Option<u8>,
         known: KnownLevels,
     ) -> Result<()> {
-        let others = references.iter().flat_map(|reference| reference.files.iter());
-        let all: Vec<&PictureFile> = self.files.iter().chain(others).collect();
-        let most_bits = if all.iter().all(|file| file.numbers.is_some()) { 32 } else { 16 };
+        let white_files = white.iter().flat_map(|white| white.files.iter());
+        let lit: Vec<&PictureFile> = self.files.iter().chain(white_files).collect();
+        let dark_files = dark.as_ref().map_or(&[][..], |dark| &dark.files);
+        let are_wide = lit.iter().copied().chain(dark_files).all(|file| file.numbers.is_some());
+        let most_bits = if are_wide { 32 } else { 16 };
         if bits.is_some_and(|bits| !(1..=most_bits).contains(&bits) || self.shape().bits != 16) {
             return Err(Error::invalid(format!(
                 "bits is from 1 to {most_bits}, and only for 16-bit pictures and wider samples"
             )));
         }
         (self.scale, self.scale_warning) =
-            CountScale::fit(&all, bits, self.keys.input_range, known);
-        for reference in references {
-            (reference.scale, reference.scale_warning) = (self.scale, None);
+            CountScale::fit(&lit, dark_files, bits, self.keys.input_range, known);
+        if let Some(dark) = dark {
+            (dark.scale, dark.scale_warning) = self.scale.of_dark();
+        }
+        if let Some(white) = white {
+            (white.scale, white.scale_warning) = (self.scale, None);
         }
         Ok(())
     }

@@ -69,3 +69,23 @@ fn references_that_were_averaged_to_one_line_of_floats_are_counts() {
     let (picture, said) = processed(&folder, "raw --dark dark --white white");
     assert!(picture.psnr(&original().channel(1)) > 55.0, "{said}");
 }
+
+#[test]
+fn a_dark_of_small_floats_is_counts_or_is_named_as_doubtful() {
+    let folder = Folder::new("");
+    folder.write("raw", "P2 4 1 255 101 101 101 101");
+    folder.write("counts", "230.5 230.5 230.5 230.5\n");
+    folder.write("fractions", "0.9 0.9 0.9 0.9\n");
+    for (dark, flags, expected, is_doubtful) in [
+        ("1.5 0.5 1.5 0.5", "", [99.5 / 255.0, 100.5 / 255.0], false),
+        ("0.5 0.5 0.5 0.5", "--white counts", [0.9 * 100.5 / 230.0; 2], false),
+        ("0.1 0.1 0.1 0.1", "--white fractions", [0.9 * (101.0 / 255.0 - 0.1) / 0.8; 2], false),
+        ("0.1 0.1 0.1 0.1", "", [101.0 / 255.0 - 0.1; 2], true),
+    ] {
+        folder.write("dark", format!("{dark}\n"));
+        let (picture, said) = processed(&folder, &format!("raw --dark dark {flags}"));
+        let expected = Picture::from_fn(4, 1, 1, |x, _, _| expected[x % 2]);
+        assert!(picture.max_difference(&expected) <= 2.0 * COUNT, "{dark}: {:?}", picture.samples);
+        assert_eq!(said.contains("warning: dark: its floats"), is_doubtful, "{dark}: {said}");
+    }
+}
