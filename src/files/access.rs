@@ -4,6 +4,7 @@ use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use tempfile::TempPath;
 
@@ -18,6 +19,25 @@ pub fn large_file_folder() -> PathBuf {
         std::env::temp_dir()
     } else {
         ON_DISK.into()
+    }
+}
+
+/// A file in that folder. It has no name, so even a crash does not leave it behind.
+pub fn large_temporary_file() -> io::Result<File> {
+    tempfile::tempfile_in(large_file_folder())
+}
+
+/// What differs once a file has been written to, or another has taken its name. The inode is no
+/// part of it, since FAT and some network file systems make up a new one now and then.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FileVersion {
+    bytes: u64,
+    modified: Option<SystemTime>,
+}
+
+impl FileVersion {
+    pub fn of(metadata: &fs::Metadata) -> Self {
+        Self { bytes: metadata.len(), modified: metadata.modified().ok() }
     }
 }
 

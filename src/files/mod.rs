@@ -15,7 +15,9 @@ mod text;
 mod toml;
 
 pub use self::toml::{Document, Node};
-pub use access::{AtomicFile, file_error, large_file_folder, open_file};
+pub use access::{
+    AtomicFile, FileVersion, file_error, large_file_folder, large_temporary_file, open_file,
+};
 pub use capture::{CaptureFiles, CaptureReader, KnownLevels, files_of};
 pub use colour_profile::{profile_matrix, read_profile_matrix};
 pub use names::suggest;

@@ -43,6 +43,17 @@ impl Replay {
         std::iter::once(&self.raw).chain(&self.more_raw).cloned().collect()
     }
 
+    /// Every file and folder that is read.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.clone().paths_mut().map(std::mem::take).collect()
+    }
+
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
+        let Self { raw, more_raw, dark, white, reading, corrections, .. } = self;
+        let others = [dark, white, &mut reading.infrared, &mut corrections.response];
+        std::iter::once(raw).chain(more_raw).chain(others.into_iter().flatten())
+    }
+
     /// Puts the raw file's name, and the place of these keys, in front of an error about them.
     pub(super) fn blame(&self, error: Error) -> Error {
         let error = error.within(self.raw.display());

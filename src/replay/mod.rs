@@ -2,7 +2,6 @@
 
 mod correction_keys;
 mod corrections;
-mod delay;
 mod findings;
 mod keys;
 mod measured_delay;
@@ -14,6 +13,7 @@ mod picture_lines;
 mod player;
 mod raw_capture;
 mod recording;
+mod source;
 #[cfg(test)]
 mod tests;
 
@@ -22,6 +22,7 @@ pub use findings::Findings;
 pub use keys::Replay;
 pub use measured_delay::MeasuredDelay;
 pub use measured_speed::MeasuredSpeed;
-pub use player::{Player, open};
+pub use player::Player;
 pub use raw_capture::Origin;
 pub use recording::{Recorder, is_recording};
+pub use source::open;

@@ -1,20 +1,10 @@
-//! A picture under a Bayer filter, as lines of red, green and blue.
-//!
-//! Its references belong to single sites, so they are applied before the colours are interpolated.
-//! All later steps see a clean RGB capture.
-
-use std::cell::Cell;
-use std::ops::ControlFlow;
+//! A picture under a Bayer filter, as lines of cells, so that each site has a plane of its own.
 
 use super::picture_lines::Gather;
-use super::raw_capture::{LineVisitor, RawCapture, StoredLines};
 use crate::error::{Error, Result};
 use crate::files::PictureShape;
-use crate::line::{
-    Channel, FULL_SCALE, Layout, LineFormat, Mosaic, PixelSpan, RawLine, References, Travel,
-};
+use crate::line::{Layout, LineFormat, Mosaic, PixelSpan};
 use crate::pipeline::MosaicStrip;
-use crate::stop::Stop;
 
 /// Two rows of a mosaic as one line, whose pixels are cells of 2 x 2 sites.
 pub struct MosaicCells {
@@ -79,67 +69,5 @@ fn one_pixel_on(mosaic: Mosaic) -> Mosaic {
         Mosaic::Grbg => Mosaic::Rggb,
         Mosaic::Gbrg => Mosaic::Bggr,
         Mosaic::Bggr => Mosaic::Gbrg,
-    }
-}
-
-/// Makes a capture of cells, if it is one, a capture of red, green and blue.
-pub fn develop(capture: &mut RawCapture) {
-    let Some(mosaic) = capture.mosaic.take() else { return };
-    let size @ [width, _] = [capture.width, capture.end.travel as usize];
-    let colours =
-        LineFormat::interleaved(Layout::whole_line(width), None, width, &Channel::COLOURS);
-    let format = std::mem::replace(&mut capture.format, colours);
-    let (references, has_warned) = (std::mem::take(&mut capture.references), Cell::new(false));
-    capture.wrap_lines(|cells| DevelopedMosaic {
-        cells,
-        format,
-        references,
-        mosaic,
-        size,
-        has_warned,
-    });
-}
-
-struct DevelopedMosaic {
-    cells: Box<dyn StoredLines>,
-    format: LineFormat,
-    references: References,
-    mosaic: Mosaic,
-    size: [usize; 2],
-    has_warned: Cell<bool>,
-}
-
-impl StoredLines for DevelopedMosaic {
-    fn play(&self, _first_line: u64, stop: &Stop, visit: &mut LineVisitor<'_>) -> Result<()> {
-        let mut strip = MosaicStrip::new(&self.format, &self.references, self.mosaic, self.size)?;
-        let width = self.size[0];
-        let mut line = RawLine { samples: vec![0; 3 * width], ..RawLine::default() };
-        let mut develop = |cells: Option<&RawLine>| {
-            let colours = strip.push(cells)?;
-            for start in (0..colours[0].len()).step_by(width) {
-                for (index, colour) in colours.iter().enumerate() {
-                    let pixels = line.samples.as_chunks_mut::<3>().0.iter_mut();
-                    for (pixel, light) in pixels.zip(&colour[start..]) {
-                        // A count at either end would later be taken for the converter's clipping.
-                        pixel[index] = ((light * FULL_SCALE + 0.5) as u16).clamp(1, u16::MAX - 1);
-                    }
-                }
-                line.travel = Travel::steady(line.stamp.number);
-                if visit(&line)?.is_break() {
-                    return Ok(ControlFlow::Break(()));
-                }
-                line.stamp.number += 1;
-            }
-            Ok(ControlFlow::Continue(()))
-        };
-        let mut flow = ControlFlow::Continue(());
-        self.cells.play(0, stop, &mut |cells| develop(Some(cells)).inspect(|&it| flow = it))?;
-        if flow.is_continue() {
-            develop(None).map(drop)?;
-        }
-        if !self.has_warned.replace(true) {
-            strip.warnings().iter().for_each(|warning| log::warn!("{warning}"));
-        }
-        Ok(())
     }
 }

@@ -1,6 +1,5 @@
 //! A raw picture and its references, opened in whatever forms they have and brought to one scale.
 
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::keys::Replay;
@@ -87,12 +86,8 @@ impl<'a> PictureFiles<'a> {
                        finish: fn(Averager) -> Result<Profile>| {
             let Some((path, files)) = reference else { return Ok(None) };
             let blame = |cause: Error| cause.within(path.display());
-            let (gather, mut averager) =
-                (self.like_raw(files, gather).map_err(blame)?, Averager::new(format));
-            PictureLines::new(files.clone(), gather, true).play(0, stop, &mut |line| {
-                averager.push(&line.samples);
-                Ok(ControlFlow::Continue(()))
-            })?;
+            let gather = self.like_raw(files, gather).map_err(blame)?;
+            let averager = PictureLines::new(files.clone(), gather, true).averaged(format, stop)?;
             finish(averager).map(Some).map_err(blame)
         };
         let references = References {

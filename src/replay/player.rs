@@ -10,29 +10,11 @@ use super::measured_delay::MeasuredDelay;
 use super::measured_speed::MeasuredSpeed;
 use super::raw_capture::{Origin, RawCapture};
 use crate::error::{Error, Result};
-use crate::line::References;
 use crate::plan::{Axis, Capabilities, LineSink, LineSource, Plan, Prepared, Settings, Window};
 use crate::stop::Stop;
 
 /// How long to wait for a slow reader before looking for a cancel.
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
-
-/// Opens a replay rig.
-pub fn open(replay: &Replay) -> Result<Box<dyn LineSource>> {
-    let player = Player::open(replay, &Stop::default())?;
-    if matches!(player.origin(), Origin::Picture { has_dpi: false, .. }) {
-        let message =
-            "the key \"optical-dpi\" is missing; give the raw pixels in an inch of the original";
-        return Err(replay.blame(Error::invalid(message)));
-    }
-    if let Some(delay) = player.measured_delay() {
-        log::warn!("{}: {delay}", replay.raw.display());
-    }
-    for remark in player.findings().remarks() {
-        log::info!("{}: {remark}", replay.raw.display());
-    }
-    Ok(Box::new(player))
-}
 
 /// The part of the stored lines that one scan needs.
 #[derive(Clone, Copy)]
@@ -52,18 +34,24 @@ pub struct Player {
 impl Player {
     /// Reads the references, and measures all that the corrections need.
     pub fn open(replay: &Replay, stop: &Stop) -> Result<Self> {
-        let mut capture = corrections::open_capture(replay, stop)?;
-        corrections::apply(replay, &mut capture, stop).map_err(|cause| replay.blame(cause))?;
-        Ok(Self { capabilities: capture.capabilities(), capture, extent: None })
+        Self::corrected(replay, corrections::open_capture(replay, stop)?, stop)
     }
 
     /// Leaves the counts as they are and the colour rows apart, to show what the sensor gave.
-    pub fn leave_uncorrected(&mut self) {
-        let capture = &mut self.capture;
-        (capture.references, capture.matrix) = (References::default(), None);
-        for plane in &mut capture.format.planes {
-            (plane.shielded, plane.delay_lines) = (None, 0.0);
+    pub fn open_uncorrected(replay: &Replay, stop: &Stop) -> Result<Self> {
+        let mut capture = corrections::open_capture(replay, stop)?;
+        // Once a mosaic is developed, its black cannot be put back.
+        if capture.mosaic.is_some() {
+            capture.leave_uncorrected();
         }
+        let mut player = Self::corrected(replay, capture, stop)?;
+        player.capture.leave_uncorrected();
+        Ok(player)
+    }
+
+    fn corrected(replay: &Replay, mut capture: RawCapture, stop: &Stop) -> Result<Self> {
+        corrections::apply(replay, &mut capture, stop).map_err(|cause| replay.blame(cause))?;
+        Ok(Self { capabilities: capture.capabilities(), capture, extent: None })
     }
 
     pub fn origin(&self) -> &Origin {

@@ -8,6 +8,7 @@ use super::measured_speed::MeasuredSpeed;
 use crate::error::Result;
 use crate::files::Resolution;
 use crate::line::{Channel, Dpi, LineFormat, Mosaic, RawLine, References, RowDelay};
+use crate::measure::Averager;
 use crate::plan::{Axis, Bed, Capabilities, Settings, Source};
 use crate::stop::Stop;
 
@@ -27,6 +28,16 @@ pub trait StoredLines: Send {
     /// Visits the lines from `first_line` on, with their travel counted from it. That line is 0, or
     /// one that [`Self::start_before`] gave.
     fn play(&self, first_line: u64, stop: &Stop, visit: &mut LineVisitor<'_>) -> Result<()>;
+
+    /// Adds up all the lines, as those of a reference.
+    fn averaged(&self, format: &LineFormat, stop: &Stop) -> Result<Averager> {
+        let mut averager = Averager::new(format);
+        self.play(0, stop, &mut |line| {
+            averager.push(&line.samples);
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(averager)
+    }
 }
 
 /// Stands in while the lines are moved into a stage.
@@ -123,6 +134,19 @@ impl RawCapture {
                 has_infrared: self.format.has_infrared(),
             }],
             controls: None,
+        }
+    }
+
+    /// Whether black is measured, by a dark reference or by shielded pixels.
+    pub fn has_black(&self) -> bool {
+        self.references.dark.is_some() || self.format.planes[0].shielded.is_some()
+    }
+
+    /// Leaves the counts as they are and the colour rows apart.
+    pub fn leave_uncorrected(&mut self) {
+        (self.references, self.matrix) = (References::default(), None);
+        for plane in &mut self.format.planes {
+            (plane.shielded, plane.delay_lines) = (None, 0.0);
         }
     }
 

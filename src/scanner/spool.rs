@@ -6,6 +6,7 @@ use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
+use crate::files::{large_file_folder, large_temporary_file};
 
 /// A file that is made when it is first needed.
 pub struct Spool {
@@ -26,9 +27,8 @@ impl Spool {
         Self { create: Box::new(create), file: None, end: 0 }
     }
 
-    /// In a temporary file with no name, which even a crash does not leave behind.
     pub fn temporary() -> Self {
-        Self::new(tempfile::tempfile)
+        Self::new(large_temporary_file)
     }
 
     pub fn store(&mut self, bytes: &[u8]) -> Result<Spooled> {
@@ -71,6 +71,6 @@ impl Spooled {
 fn failure(cause: io::Error) -> Error {
     Error::io(format!(
         "the frontend reads too slowly, this rig cannot back up, and spooling to {} failed: {cause}; set TMPDIR to a folder with room",
-        std::env::temp_dir().display()
+        large_file_folder().display()
     ))
 }

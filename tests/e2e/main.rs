@@ -24,6 +24,7 @@ mod motion_limits;
 mod poor_references;
 mod power_loss;
 mod released_recordings;
+mod replaced_files;
 mod replay_pictures;
 mod sensor_files;
 mod sensors;

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, IsTerminal, Seek, Write};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
@@ -14,6 +15,17 @@ use tempfile::TempDir;
 const BUFFER_BYTES: usize = 1 << 16;
 /// How long to wait for a silent writer before looking for a cancel.
 const POLL_INTERVAL: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
+
+/// The path of the copy, as messages spell it.
+static COPY_NAME: OnceLock<String> = OnceLock::new();
+
+/// A message with "standard input" in place of the copy's path, which the user never gave.
+pub fn without_copy_name(message: String) -> String {
+    match COPY_NAME.get() {
+        Some(name) => message.replace(name, "standard input"),
+        None => message,
+    }
+}
 
 /// Holds the copy of standard input, and removes it when it is dropped.
 pub struct SpooledInput {
@@ -48,6 +60,7 @@ impl SpooledInput {
         };
         let folder = TempDir::with_prefix_in("ccdscan-", large_file_folder()).map_err(failed)?;
         *path = folder.path().join("standard-input");
+        COPY_NAME.get_or_init(|| path.display().to_string());
         File::create(&*path).and_then(|file| copy(file, most_bytes, stop)).map_err(failed)?;
         stop.check().map(|()| Self { _folder: Some(folder) })
     }

@@ -2,7 +2,6 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
 use super::container::Container;
 use super::contents::{Contents, PageRun};
@@ -12,8 +11,8 @@ use super::page::FourthSample;
 use super::reader::{PictureReader, read_error};
 use super::section::Section;
 use crate::error::{Error, Result};
-use crate::files::open_file;
 use crate::files::reading_keys::ReadingKeys;
+use crate::files::{FileVersion, open_file};
 use crate::stop::Stop;
 
 /// The pictures that a file can hold.
@@ -30,18 +29,16 @@ pub struct PictureFile {
     container: Container,
     fourth: FourthSample,
     contents: Contents,
-    /// The length and the time of the last change.
-    version: (u64, Option<SystemTime>),
+    version: FileVersion,
     /// Of all its samples that are not stored as counts.
     pub numbers: Option<NumberSurvey>,
 }
 
-fn open_section(path: &Path) -> Result<(Section, (u64, Option<SystemTime>))> {
+fn open_section(path: &Path) -> Result<(Section, FileVersion)> {
     let file = open_file(path)?;
-    let changed = file.metadata().and_then(|metadata| metadata.modified()).ok();
-    let section = Section::whole(file).map_err(|cause| read_error(path, &cause))?;
-    let length = section.len();
-    Ok((section, (length, changed)))
+    let version = file.metadata().map(|metadata| FileVersion::of(&metadata));
+    let opened = version.and_then(|version| Ok((Section::whole(file)?, version)));
+    opened.map_err(|cause| read_error(path, &cause))
 }
 
 fn beyond_salvage(path: &Path) -> Error {
@@ -149,28 +146,12 @@ impl PictureFile {
     /// Starts to read a part that the file has.
     pub fn rows(&self, part: FilePart, stop: &Stop) -> Result<PictureReader> {
         let (bytes, version) = open_section(&self.path)?;
-        let open = || {
-            let pages = || self.container.pages(&bytes, self.fourth, stop);
-            let mut run = self.run(part).cloned();
-            if version != self.version {
-                // A picture may be replaced between scans by another of its size. Of the other
-                // formats, too much was learnt from the file that is gone.
-                let is_picture =
-                    matches!(self.container, Container::Tiff | Container::Png | Container::Pnm);
-                let now = Contents::survey(&bytes, pages()?.as_mut(), false, self.fourth, stop)?;
-                let now = if part == FilePart::Picture { Some(now.picture) } else { now.infrared };
-                run = now.filter(|now| {
-                    is_picture
-                        && now.full_scale.is_none()
-                        && run.is_some_and(|run| run.shape == now.shape)
-                });
-            }
-            run.map(|run| PictureReader::new(&self.path, pages()?, run, self.metadata()))
-                .transpose()
+        let Some(run) = self.run(part).filter(|_| version == self.version) else {
+            let message = "the file changed while it was being read; try again once it is whole";
+            return Err(Error::io(message).within(self.path.display()));
         };
-        open().map_err(|cause| read_error(&self.path, &cause))?.ok_or_else(|| {
-            let message = "the picture has changed its size or its values since it was opened";
-            Error::io(format!("{message}; open it again")).within(self.path.display())
-        })
+        (self.container.pages(&bytes, self.fourth, stop))
+            .and_then(|pages| PictureReader::new(&self.path, pages, run.clone(), self.metadata()))
+            .map_err(|cause| read_error(&self.path, &cause))
     }
 }

@@ -1,11 +1,9 @@
 //! The order of the corrections. Each measures lines that those before it have made right.
 
-use super::{doubts, gains, response, shift, speed, taps};
+use super::{demosaic, doubts, gains, response, row_delay, shift, speed, taps};
 use crate::error::{Error, ErrorKind, Result};
 use crate::line::OrAuto;
-use crate::replay::delay;
 use crate::replay::keys::Replay;
-use crate::replay::mosaic;
 use crate::replay::raw_capture::RawCapture;
 use crate::stop::Stop;
 
@@ -24,7 +22,7 @@ pub fn apply(replay: &Replay, capture: &mut RawCapture, stop: &Stop) -> Result<(
         }
         destripe(replay, capture, stop)?;
     }
-    mosaic::develop(capture);
+    demosaic::develop(capture, stop)?;
     // Delays are matched by the changes from line to line, which stripes do not disturb. Stripes are
     // found far better once neighbouring pixels and colours show the same spot.
     place_lines(replay, capture, stop)?;
@@ -64,7 +62,7 @@ fn place_lines(replay: &Replay, capture: &mut RawCapture, stop: &Stop) -> Result
         measured => measured?,
     };
     speed::state_spacing(replay, capture)?;
-    delay::align_rows(replay, capture, stop)?;
+    row_delay::align_rows(replay, capture, stop)?;
     if replay.corrections.tap_delay.is_none() {
         taps::align_as_sensor(replay, capture);
     }

@@ -12,7 +12,7 @@ use crate::replay::raw_capture::RawCapture;
 use crate::stop::Stop;
 
 /// A sensor bends, and noise is clipped, from this share of the level that saturates.
-const NEARLY_CLIPPED: f32 = 0.96;
+pub const NEARLY_CLIPPED: f32 = 0.96;
 /// No converter has fewer than 10 bits, unless its counts are scaled up.
 const LEAST_CONVERTER_END: u16 = 1023;
 

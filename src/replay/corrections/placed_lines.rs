@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 
 use crate::error::{Error, Result};
+use crate::files::{large_file_folder, large_temporary_file};
 use crate::line::{RawLine, Travel};
 use crate::replay::raw_capture::{LineVisitor, StoredLines};
 use crate::stop::Stop;
@@ -22,7 +23,7 @@ pub struct TravelLog(BufWriter<File>);
 
 impl TravelLog {
     pub fn new() -> Result<Self> {
-        Ok(Self(BufWriter::new(tempfile::tempfile().map_err(log_error)?)))
+        Ok(Self(BufWriter::new(large_temporary_file().map_err(log_error)?)))
     }
 
     pub fn extend(&mut self, mut travels: impl Iterator<Item = f64>) -> Result<()> {
@@ -61,10 +62,10 @@ impl<'a> LogReader<'a> {
 }
 
 fn log_error(cause: io::Error) -> Error {
-    if cause.kind() == io::ErrorKind::UnexpectedEof {
-        return Error::io("the capture has grown since its speed was measured; open it again");
-    }
-    Error::io(format!("cannot keep the lines' places in a temporary file: {cause}; check TMPDIR"))
+    Error::io(format!(
+        "cannot keep the lines' places in {}: {cause}; set TMPDIR to a folder with room",
+        large_file_folder().display()
+    ))
 }
 
 pub struct PlacedLines {

@@ -84,11 +84,7 @@ fn profile_for(
     stop: &Stop,
 ) -> Result<Profile> {
     let format = format_of_reference(capture, reference)?;
-    let mut averager = Averager::new(&format);
-    reference.stored.play(0, stop, &mut |line| {
-        averager.push(&line.samples);
-        Ok(ControlFlow::Continue(()))
-    })?;
+    let averager = reference.stored.averaged(&format, stop)?;
     let cycle = first_cycle(capture, stop)?;
     let exposure = |cycle: &[RawLine]| cycle.iter().map(|it| it.stamp.exposure).sum::<Duration>();
     let [own, wanted] =

@@ -29,8 +29,8 @@ pub fn linearise(replay: &Replay, path: &Path, capture: &mut RawCapture) -> Resu
     let top_count = 2f64.powi(bits.min(16).into()) - 1.0;
     let curve = ResponseCurve::new(read_pairs(path, "light")?, top_count)
         .map_err(|cause| cause.within(path.display()))?;
+    let has_black = capture.has_black();
     let RawCapture { format, references, .. } = capture;
-    let has_black = references.dark.is_some() || format.planes[0].shielded.is_some();
     let counts_from_zero = curve.last_unlit_count() > BLACK_TOLERANCE * f64::from(FULL_SCALE);
     if has_black && counts_from_zero || curve.light(0.0) > BLACK_TOLERANCE {
         log::warn!(

@@ -1,11 +1,11 @@
 //! Each colour's place along the line: the mirror, and shifts that are stated or measured.
 
 use super::light::LightReader;
+use super::row_delay::set_colour_delays;
 use crate::error::{Error, Result};
 use crate::line::{Channel, OrAuto, RowDelay};
 use crate::measure::OffsetFinder;
 use crate::plan::{Axis, ColourCorrection};
-use crate::replay::delay::set_colour_delays;
 use crate::replay::keys::Replay;
 use crate::replay::measured_delay::colour_delays;
 use crate::replay::raw_capture::RawCapture;

@@ -1,6 +1,6 @@
 //! The corrections of stored captures, on photographs that are spoilt here by arithmetic.
 
-mod capture;
+pub mod capture;
 mod delays;
 mod gains;
 mod recordings;

@@ -12,9 +12,7 @@ use sane_ccdscan::{Error, Result};
 pub fn refuse_overwriting(output: &Path, replay: &Replay) -> Result<()> {
     let identity = |path: &Path| path.metadata().ok().map(|file| (file.dev(), file.ino()));
     let (target, folder) = (identity(output), identity(&output.with_file_name(".")));
-    let others =
-        [&replay.dark, &replay.white, &replay.reading.infrared, &replay.corrections.response];
-    for path in replay.raw_paths().into_iter().chain(others.into_iter().flatten().cloned()) {
+    for path in replay.paths() {
         let inputs = files_of(&path, &[]).map(|found| found.files).unwrap_or_default();
         if let Some(input) = inputs.iter().find(|it| target.is_some() && identity(it) == target) {
             return Err(Error::invalid(format!(

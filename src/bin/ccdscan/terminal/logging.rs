@@ -6,6 +6,7 @@ use sane_ccdscan::internals::NOTICE;
 use super::output::tell;
 use super::style::{BAD, DOUBTFUL, PLAIN, paint};
 use crate::flags::Common;
+use crate::standard_input::without_copy_name;
 
 pub fn init_logging(common: &Common) {
     let asked =
@@ -20,7 +21,8 @@ pub fn init_logging(common: &Common) {
                 Level::Warn if record.target() != NOTICE => paint(DOUBTFUL, "warning: "),
                 _ => String::new(),
             };
-            tell(format_args!("ccdscan: {label}{}", paint(PLAIN, record.args())));
+            let message = without_copy_name(record.args().to_string());
+            tell(format_args!("ccdscan: {label}{}", paint(PLAIN, message)));
             Ok(())
         })
         .init();

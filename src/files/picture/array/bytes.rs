@@ -4,7 +4,7 @@ use std::io::{self, BufReader, Read, Write};
 
 use flate2::bufread::DeflateDecoder;
 
-use crate::files::access::large_file_folder;
+use crate::files::access::large_temporary_file;
 use crate::files::picture::section::Section;
 use crate::stop::Stop;
 
@@ -56,7 +56,7 @@ impl ArrayBytes {
             return inflater.read_exact(bytes);
         }
         // An array in Fortran's order is read to and fro, which only an unpacked copy allows.
-        let mut unpacked = tempfile::tempfile_in(large_file_folder())?;
+        let mut unpacked = large_temporary_file()?;
         copy(&mut DeflateDecoder::new(self.stored.buffered()), &mut unpacked, &self.stop)?;
         (self.stored, self.inflater) = (Section::whole(unpacked)?, None);
         self.read_at(bytes, offset)

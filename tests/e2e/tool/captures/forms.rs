@@ -291,3 +291,22 @@ fn a_folder_gives_neither_its_notes_nor_its_references() {
     assert!(picture.max_difference(&expected()) <= COUNT);
     assert!(said.lines().count() == 1 && said.contains("raw/notes.txt"), "{said}");
 }
+
+#[test]
+fn standard_input_serves_any_input_and_is_called_by_its_name() {
+    let (folder, [(_, raw), ..]) = (Folder::new(""), capture());
+    let (colours, grey) = (npy_of(&raw), npy_of(&raw.colour(0)));
+    folder.write("raw", &colours);
+    for (piped, flags, status, words) in [
+        (&colours[..9000], "- --salvage", 0, "warning: standard input: "),
+        (&colours[..9000], "-", 3, "error: standard input: "),
+        (&grey[..], "raw --infrared -", 0, ""),
+        (&grey[..9000], "raw --infrared -", 3, "error: standard input: "),
+    ] {
+        folder.write("piped", piped);
+        let mut command = folder.watched(tool());
+        command.args(format!("process {flags} -o out.png").split(' '));
+        let run = Run::of(command.stdin(File::open(folder.path("piped")).unwrap()));
+        assert!(run.status == Some(status) && run.stderr.contains(words), "{}", run.stderr);
+    }
+}

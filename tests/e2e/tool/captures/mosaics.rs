@@ -4,6 +4,7 @@ use demosaic::{Algorithm, CfaPattern};
 
 use super::capture::{COUNT, Counts, processed, sensed};
 use super::writers::{TiffPage, dng, npy};
+use crate::corrections::capture::scatter;
 use crate::support::{Folder, Picture, small_photograph};
 
 /// Many bands long, and odd both ways.
@@ -97,4 +98,66 @@ fn saturated_sites_are_named_once() {
     counts.picture().map(|light| (3.0 * light).min(1.0)).save(folder.path("raw"));
     let (_, said) = processed(&folder, "raw --mosaic rggb");
     assert_eq!(said.matches("is saturated").count(), 1, "{said}");
+}
+
+/// Saves a grey mosaic of 128 x 128 sites.
+fn save_sites(folder: &Folder, name: &str, count: impl Fn(usize, usize) -> f32) {
+    let counts = Counts::from_fn([128, 128, 1], |y, x, _| count(x, y).round() as u16);
+    counts.picture().save(folder.path(name));
+}
+
+#[test]
+fn noise_below_black_is_kept_until_the_picture_is_shrunk() {
+    const NOISE: f32 = 300.0;
+    let folder = Folder::new("");
+    save_sites(&folder, "dark", |_, _| 2000.0);
+    save_sites(&folder, "raw", |x, y| 2100.0 + NOISE * scatter([x, y, 0, 0]));
+    let flags = "--mosaic rggb --dark dark --optical-dpi 1600 --resolution 100";
+    let mean = 65535.0 * processed(&folder, &format!("raw {flags}")).0.mean();
+    // Cut off at black, the sites would have a mean of 176 counts.
+    assert!((mean - 100.0).abs() < 15.0, "{mean} counts");
+}
+
+#[test]
+fn light_above_full_scale_is_kept_for_the_matrix() {
+    let folder = Folder::new("");
+    save_sites(&folder, "white", |_, _| 18_000.0);
+    save_sites(&folder, "raw", |_, _| 32_000.0);
+    let flags = "--mosaic rggb --white white --matrix 0.5,0,0,0,0.5,0,0,0,0.5";
+    let (picture, said) = processed(&folder, &format!("raw {flags}"));
+    let expected = picture.map(|_| 0.5 * 0.9 * 32.0 / 18.0);
+    assert!(picture.max_difference(&expected) <= 2.0 * COUNT, "{picture:?}");
+    assert!(said.matches("brighter than full scale").count() <= 1, "{said}");
+}
+
+#[test]
+fn an_uncorrected_mosaic_keeps_its_black() {
+    let folder = Folder::new("");
+    save_sites(&folder, "raw", |x, _| if x < 16 { 2000.0 } else { 10_000.0 });
+    for (flag, counts) in [("", 8000.0), ("--uncorrected", 10_000.0)] {
+        let flags = format!("--mosaic rggb --shielded 0,15 --active 16,127 {flag}");
+        let (picture, _) = processed(&folder, &format!("raw {flags}"));
+        assert!(picture.max_difference(&picture.map(|_| counts / 65535.0)) <= COUNT, "{picture:?}");
+    }
+}
+
+#[test]
+fn a_response_makes_each_site_linear_before_the_colours_are_interpolated() {
+    let (folder, linear) = (Folder::new(""), mosaic("rggb").picture());
+    let pairs = (0..=500).map(|step| format!("{} {}\n", 100 * step, step * step));
+    folder.write("curve", pairs.collect::<String>());
+    linear.save(folder.path("linear"));
+    let expected = processed(&folder, "linear --mosaic rggb").0;
+    for (black, flags) in
+        [(0.0, ""), (3000.0, "--dark dark"), (3000.0, "--dark dark --white white")]
+    {
+        let companded = |light: f32| (black + 50_000.0 * light.sqrt()) / 65535.0;
+        linear.map(companded).save(folder.path("raw"));
+        linear.map(|_| companded(0.0)).save(folder.path("dark"));
+        linear.map(|_| companded(0.9)).save(folder.path("white"));
+        let (picture, said) =
+            processed(&folder, &format!("raw --mosaic rggb --response curve {flags}"));
+        let psnr = picture.psnr(&expected);
+        assert!(psnr > 60.0 && said.is_empty(), "{flags}: {psnr} dB: {said}");
+    }
 }

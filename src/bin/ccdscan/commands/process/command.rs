@@ -141,15 +141,11 @@ impl Process {
         refuse_overwriting(&self.output, &replay)?;
         self.output_flags.check(&self.output)?;
         let stop = interrupt::stop()?;
-        let inputs = std::iter::once(&mut replay.raw).chain(&mut replay.more_raw);
-        let references = replay.dark.iter_mut().chain(&mut replay.white);
-        let _spooled = SpooledInput::replace_dash(inputs.chain(references), &stop)?;
+        let _spooled = SpooledInput::replace_dash(replay.paths_mut(), &stop)?;
         let progress = Progress::spinner(common, "Measuring");
-        let mut player = Player::open(&replay, &stop)?;
+        let open = if self.uncorrected { Player::open_uncorrected } else { Player::open };
+        let player = open(&replay, &stop)?;
         drop(progress);
-        if self.uncorrected {
-            player.leave_uncorrected();
-        }
         let (origin, delay) = (player.origin().clone(), player.measured_delay());
         if let Some(delay) = delay {
             remark(common, delay);

@@ -2,13 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use super::keys::Replay;
-use super::measured_delay::{MeasuredDelay, RecordedDelay, colour_delays};
-use super::raw_capture::{Origin, RawCapture};
 use crate::error::Result;
 use crate::line::{LineFormat, OrAuto, RowDelay};
 use crate::measure::DelayFinder;
 use crate::pipeline::DelaySearch;
+use crate::replay::keys::Replay;
+use crate::replay::measured_delay::{MeasuredDelay, RecordedDelay, colour_delays};
+use crate::replay::raw_capture::{Origin, RawCapture};
 use crate::stop::Stop;
 
 /// Gives the colour rows the delay that the keys state or ask for, or else the sensor's.
