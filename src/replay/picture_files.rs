@@ -1,6 +1,5 @@
 //! A raw picture and its references, opened in whatever forms they have and brought to one scale.
 
-use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::keys::Replay;
@@ -40,9 +39,10 @@ impl<'a> PictureFiles<'a> {
             white: self.white.is_some(),
             inverted: layout.inverted,
         };
-        let references = self.dark.iter_mut().chain(&mut self.white);
-        let mut references: Vec<_> = references.map(|(_, files)| files).collect();
-        self.raw.share_scale(&mut references, self.replay.bits, known)?;
+        let [dark, white] =
+            [&mut self.dark, &mut self.white].map(|it| it.as_mut().map(|(_, files)| files));
+        self.raw.share_scale(dark, white, self.replay.bits, known)?;
+        let references: Vec<_> = self.dark.iter().chain(&self.white).map(|it| &it.1).collect();
         self.raw.report();
         references.iter().for_each(|reference| reference.report());
         if self.raw.is_bare() || references.iter().any(|reference| reference.is_bare()) {
@@ -86,12 +86,8 @@ impl<'a> PictureFiles<'a> {
                        finish: fn(Averager) -> Result<Profile>| {
             let Some((path, files)) = reference else { return Ok(None) };
             let blame = |cause: Error| cause.within(path.display());
-            let (gather, mut averager) =
-                (self.like_raw(files, gather).map_err(blame)?, Averager::new(format));
-            PictureLines::new(files.clone(), gather, true).play(0, stop, &mut |line| {
-                averager.push(&line.samples);
-                Ok(ControlFlow::Continue(()))
-            })?;
+            let gather = self.like_raw(files, gather).map_err(blame)?;
+            let averager = PictureLines::new(files.clone(), gather, true).averaged(format, stop)?;
             finish(averager).map(Some).map_err(blame)
         };
         let references = References {
