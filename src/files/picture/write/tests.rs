@@ -148,8 +148,8 @@ fn a_jpeg_of_many_bands_is_the_picture_at_8_bits() {
         let expected: Vec<u8> = (0..shape.samples() * shape.height).map(wave).collect();
         let bytes = expected.iter().flat_map(|&code| vec![code; usize::from(bits / 8)]);
         desk.write("a.jpg", shape, &bytes.collect::<Vec<u8>>()).unwrap();
-        let tags = ["300.000000 x 600.000000", "2009:02:13 23:31:30", "ICC_PROFILE"];
-        let show = "jpegtopnm -dumpexif a.jpg > out; grep -aoE 'ICC_PROFILE|2009:[0-9: ]+' a.jpg";
+        let tags = ["X-Resolution\t300", "Y-Resolution\t600", "2009:02:13 23:31:30", "ICC_PROFILE"];
+        let show = "jpegtopnm a.jpg > out; exif -m a.jpg; grep -ao ICC_PROFILE a.jpg";
         desk.assert_says(show, &tags);
         let out = fs::read(desk.folder.path().join("out")).unwrap();
         assert_eq!(out.len(), "P5\n701 803\n255\n".len() + expected.len());
