@@ -78,8 +78,8 @@ add_suite() {
     echo "deb http://deb.debian.org/$1 $2 main" >>"$sources"
 }
 
-# Debian 12 has no rustup, but keeps a recent compiler for its web browsers. That comes with the
-# security updates, which a minimal system may not list.
+# Debian keeps a recent compiler for its web browsers. Debian 12's comes with the security updates,
+# which a minimal system may not list.
 install_browsers_rust() {
     ! is_bookworm || add_suite debian-security bookworm-security
     apt_install rustc-web cargo-web rustfmt-web rust-web-clippy
@@ -90,10 +90,10 @@ install_rust() {
     if ! has_command rustup; then
         has_apt || refuse "$advice"
         apt_get update
-        if apt_offers rustup; then
-            apt_install rustup
-        elif apt_offers rustc-web; then
+        if apt_offers rustc-web; then
             install_browsers_rust
+        elif apt_offers rustup; then
+            apt_install rustup
         fi
     fi
     # A toolchain that its owner chose is not ours to replace.
