@@ -246,11 +246,18 @@ impl<'a> PlaneSurvey<'a> {
         let clipped = self.clipped_from;
         let levels =
             dark.levels[line_start..][..self.pixels.count].iter().zip(&white.levels[line_start..]);
-        let is_sound =
-            |dark: f32, white: f32| (white - dark > weak) & (dark < hot) & (white < clipped);
+        let is_remarkable = move |dark: f32, white: f32| {
+            (white - dark <= weak) | (dark >= hot) | (white >= clipped)
+        };
         vectorised(
             #[inline(always)]
-            || levels.fold(1, |all, (&dark, &white)| all & u32::from(is_sound(dark, white))) == 1,
+            move || {
+                let mut count = 0_u32;
+                for (&dark, &white) in levels {
+                    count = count.wrapping_add(u32::from(is_remarkable(dark, white)));
+                }
+                count == 0
+            },
         )
     }
 

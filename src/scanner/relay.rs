@@ -15,9 +15,9 @@ use crate::stop::Stop;
 /// A source that cannot pause fails beyond this, which is two seconds of the fastest link.
 const MOST_BYTES: usize = 64 * MIB;
 /// A source that can wait gets no further ahead, and no more is kept in spare buffers.
-const LEAD_BYTES: usize = 2 * MIB;
+const LEAD_BYTES: usize = MIB;
 /// The consumer is woken for no less than this, since a wake-up costs as much as a line does.
-const BATCH_BYTES: usize = MIB;
+const BATCH_BYTES: usize = MIB / 2;
 /// It looks for the few lines of a slow source by itself, this often.
 const LONGEST_SLEEP: Duration = Duration::from_millis(20);
 

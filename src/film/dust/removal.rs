@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::cells::Cells;
 use super::dye::dye_share;
-use super::fill::repair;
+use super::fill::{Repaired, repair};
 use super::infrared::InfraredModel;
 use super::map::{DustMap, Group};
 use super::registration::Registration;
@@ -23,6 +23,8 @@ const SILVER_SHARE: f32 = 0.7;
 /// The usual shadow is learnt from up to this many groups, in this many rounds.
 const EXAMPLES: usize = 24;
 const LESSONS: usize = 3;
+/// Groups are read together until their surroundings have this many pixels.
+const BATCH_PIXELS: usize = 200_000;
 /// Repairing more of a picture than this is worth a warning.
 const MOST_REPAIRED: f64 = 0.1;
 
@@ -103,12 +105,38 @@ struct Run {
     planes: [Vec<f32>; 3],
 }
 
+impl Run {
+    fn new(region: Region, pixels: &[Repaired]) -> Self {
+        let [column, row] = region.place(pixels[0].at).map(|it| it as usize);
+        let lights = |plane: usize| pixels.iter().map(|it| light(it.densities[plane])).collect();
+        Self { row, column, planes: std::array::from_fn(lights) }
+    }
+}
+
 impl Cleaner<'_> {
-    fn read(&self, store: &PlaneStore, group: &Group) -> Result<(Surroundings, Specks)> {
+    fn read<'a>(
+        &'a self,
+        store: &PlaneStore,
+        groups: &'a [Group],
+    ) -> Result<impl Iterator<Item = (Surroundings, Specks)> + use<'a>> {
         self.stop.check()?;
-        let around = Surroundings::read(store, &self.visible, &self.model, &self.map, group)?;
-        let specks = Specks::find(&around, &self.map);
-        Ok((around, specks))
+        let (map, all) =
+            (&self.map, Surroundings::read(store, &self.visible, &self.model, &self.map, groups)?);
+        Ok(all.map(|around| {
+            let specks = Specks::find(&around, map);
+            (around, specks)
+        }))
+    }
+
+    /// The groups in order, in batches that are read together.
+    fn batches(&self) -> impl Iterator<Item = &[Group]> {
+        let mut pixels = 0;
+        self.map.groups.chunk_by(move |_, next| {
+            let Region { width, height, .. } = Surroundings::region(&self.map, next);
+            let fits = pixels + width * height <= BATCH_PIXELS;
+            pixels = width * height + if fits { pixels } else { 0 };
+            fits
+        })
     }
 
     /// How this scanner's infrared usually shows a blemish, from the plainest ones.
@@ -118,11 +146,12 @@ impl Cleaner<'_> {
         let mut shadows = Vec::new();
         let plain = groups.len().div_ceil(2).min(4 * EXAMPLES);
         for group in groups[..plain].iter().step_by(plain.div_ceil(EXAMPLES).max(1)) {
-            let (around, specks) = self.read(store, group)?;
-            let largest = specks.own.iter().max_by_key(|speck| speck.pixels.len());
-            shadows.extend(largest.map(|speck| {
-                Shadow::new(&around, &specks, speck, ShadowWeights::SAME, self.map.noise)
-            }));
+            for (around, specks) in self.read(store, std::slice::from_ref(*group))? {
+                let largest = specks.own.iter().max_by_key(|speck| speck.pixels.len());
+                shadows.extend(largest.map(|speck| {
+                    Shadow::new(&around, &specks, speck, ShadowWeights::SAME, self.map.noise)
+                }));
+            }
         }
         let mut usual = ShadowWeights::SAME;
         for _ in 0..LESSONS {
@@ -146,27 +175,23 @@ impl Cleaner<'_> {
     ) -> Result<()> {
         // A repair waits until no later group will read its rows, since each needs them uncleaned.
         let mut waiting = VecDeque::<Run>::new();
-        for group in &self.map.groups {
-            let (around, specks) = self.read(store, group)?;
-            while let Some(run) = waiting.pop_front_if(|it| (it.row as isize) < around.region.top) {
-                self.write(store, &run)?;
-            }
-            for speck in specks.own.iter().filter(|speck| !speck.ring.is_empty()) {
-                self.stop.check()?;
-                let mut shadow = Shadow::new(&around, &specks, speck, usual, self.map.noise);
-                shadow.fit(false);
-                let repaired = repair(&around, &specks, speck, &shadow.dimmings());
-                report.repaired_pixels += repaired.len() as u64;
-                report.filled_pixels += repaired.iter().filter(|it| it.is_filled).count() as u64;
-                waiting.extend(repaired.chunk_by(|one, next| one.at + 1 == next.at).map(
-                    |pixels| {
-                        let [column, row] = around.region.place(pixels[0].at).map(|it| it as usize);
-                        let lights = |plane: usize| {
-                            pixels.iter().map(|it| light(it.densities[plane])).collect()
-                        };
-                        Run { row, column, planes: std::array::from_fn(lights) }
-                    },
-                ));
+        for groups in self.batches() {
+            for (around, specks) in self.read(store, groups)? {
+                let is_passed = |run: &mut Run| (run.row as isize) < around.region.top;
+                while let Some(run) = waiting.pop_front_if(is_passed) {
+                    self.write(store, &run)?;
+                }
+                for speck in specks.own.iter().filter(|speck| !speck.ring.is_empty()) {
+                    self.stop.check()?;
+                    let mut shadow = Shadow::new(&around, &specks, speck, usual, self.map.noise);
+                    shadow.fit(false);
+                    let repaired = repair(&around, &specks, speck, &shadow.dimmings());
+                    report.repaired_pixels += repaired.len() as u64;
+                    report.filled_pixels +=
+                        repaired.iter().filter(|it| it.is_filled).count() as u64;
+                    let runs = repaired.chunk_by(|one, next| one.at + 1 == next.at);
+                    waiting.extend(runs.map(|pixels| Run::new(around.region, pixels)));
+                }
             }
         }
         waiting.iter().try_for_each(|run| self.write(store, run))
@@ -175,6 +200,6 @@ impl Cleaner<'_> {
     fn write(&self, store: &mut PlaneStore, run: &Run) -> Result<()> {
         self.stop.check()?;
         let mut planes = self.visible.iter().zip(&run.planes);
-        planes.try_for_each(|(&plane, light)| store.write_from(plane, run.row, run.column, light))
+        planes.try_for_each(|(&plane, light)| store.replace(plane, run.row, run.column, light))
     }
 }

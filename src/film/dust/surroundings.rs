@@ -31,29 +31,54 @@ pub struct Surroundings {
 }
 
 impl Surroundings {
-    pub fn read(
+    /// The pixels that a group's surroundings hold.
+    pub fn region(map: &DustMap, group: &Group) -> Region {
+        map.cells.region(group.columns.clone(), group.rows.clone()).grown(RIM + CONTEXT)
+    }
+
+    /// Reads those of some groups at once, and works each out as it is asked for.
+    pub fn read<'a>(
         store: &PlaneStore,
-        visible: &[usize],
-        model: &InfraredModel,
-        map: &DustMap,
+        visible: &'a [usize],
+        model: &'a InfraredModel,
+        map: &'a DustMap,
+        groups: &'a [Group],
+    ) -> Result<impl Iterator<Item = Self> + use<'a>> {
+        let regions: Vec<Region> = groups.iter().map(|group| Self::region(map, group)).collect();
+        let in_infrared = |&region: &Region| {
+            region.moved(model.registration.at(region).map(|offset| offset.round() as isize))
+        };
+        let moved: Vec<Region> = regions.iter().map(in_infrared).collect();
+        let infrared = Tile::read_all(store, model.plane, &moved)?;
+        let read =
+            |&plane: &usize| Ok((plane, Tile::read_all(store, plane, &regions)?.into_iter()));
+        let mut planes: Vec<_> = visible.iter().map(read).collect::<Result<_>>()?;
+        let size = [store.width(), store.height()];
+        Ok(groups.iter().zip(infrared).map(move |(group, infrared)| {
+            let tiles = planes.iter_mut().filter_map(|(plane, all)| Some((*plane, all.next()?)));
+            Self::new(tiles.collect(), &infrared, size, (model, map), group)
+        }))
+    }
+
+    /// From the light of each visible plane and of the infrared, in a picture of this size.
+    fn new(
+        visible: Vec<(usize, Tile)>,
+        infrared: &Tile,
+        [picture_width, picture_height]: [usize; 2],
+        (model, map): (&InfraredModel, &DustMap),
         group: &Group,
-    ) -> Result<Self> {
-        let region = map.cells.region(group.columns.clone(), group.rows.clone());
-        let region = region.grown(RIM + CONTEXT);
+    ) -> Self {
+        let (region, weight) = (Self::region(map, group), 1.0 / visible.len() as f32);
         let offset = model.registration.at(region);
-        let whole = offset.map(|offset| offset.round() as isize);
-        let infrared = Tile::read(store, model.plane, region.moved(whole))?;
         let mut shade = infrared.resampled(offset.map(|offset| offset - offset.round()));
 
         let (mut planes, mut evidence) = (Vec::new(), Evidence::default());
         let mut mean = Tile { width: region.width, values: vec![0.0; shade.values.len()] };
-        for &plane in visible {
-            let mut tile = Tile::read(store, plane, region)?;
+        for (plane, mut tile) in visible {
             if plane == model.dye_plane {
                 evidence.weigh(&tile, &shade, model.dye_share);
             }
             tile.take_density();
-            let weight = 1.0 / visible.len() as f32;
             mean.values.iter_mut().zip(&tile.values).for_each(|(mean, it)| *mean += weight * it);
             planes.push(tile);
         }
@@ -68,8 +93,8 @@ impl Surroundings {
                 (RIM..length - RIM).filter_map(|at| Some((at, at.checked_add_signed(first)?)));
             places.filter(|it| it.1 < count).map(|(at, it)| (at, it / map.cells.size)).collect()
         };
-        let columns = usable(region.left, region.width, store.width());
-        for (y, row) in usable(region.top, region.height, store.height()) {
+        let columns = usable(region.left, region.width, picture_width);
+        for (y, row) in usable(region.top, region.height, picture_height) {
             for &(x, column) in &columns {
                 let (at, cell) = (y * region.width + x, row * map.cells.columns + column);
                 height.values[at] = evidence.least_excess[at] - map.ceilings[cell];
@@ -84,7 +109,7 @@ impl Surroundings {
                 shade.values[at] = excess / (1.0 - model.dye_share);
             }
         }
-        Ok(Self { region, planes, mean, shade, height, likely_height, is_own })
+        Self { region, planes, mean, shade, height, likely_height, is_own }
     }
 
     pub fn is_usable(&self, at: usize) -> bool {

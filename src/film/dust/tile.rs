@@ -3,7 +3,7 @@
 use std::ops::{Index, Range};
 
 use crate::error::Result;
-use crate::film::store::PlaneStore;
+use crate::film::store::{PlaneStore, StoredRun};
 use crate::isa::{Isa, vectorised};
 
 /// Light is raised by this before its logarithm is taken, since noise can make it 0 or less.
@@ -40,6 +40,18 @@ impl Region {
     pub fn place(self, index: usize) -> [isize; 2] {
         [self.left + (index % self.width) as isize, self.top + (index / self.width) as isize]
     }
+
+    /// The first column that it reads of a picture of this `width`, and which of its own are read.
+    fn columns_within(self, width: usize) -> (usize, Range<usize>) {
+        let first = nearest(self.left, width);
+        let count = nearest(self.left + self.width as isize - 1, width) + 1 - first;
+        let before = (first as isize - self.left).clamp(0, (self.width - count) as isize) as usize;
+        (first, before..before + count)
+    }
+}
+
+fn nearest(at: isize, count: usize) -> usize {
+    at.clamp(0, count as isize - 1) as usize
 }
 
 /// Values row after row. A filter runs straight on from one row into the next, so that it is one
@@ -68,18 +80,44 @@ impl Tile {
 
     /// The same, into the memory that this tile already has.
     pub fn load(&mut self, store: &PlaneStore, plane: usize, region: Region) -> Result<()> {
-        let nearest = |at: isize, count: usize| at.clamp(0, count as isize - 1) as usize;
-        let first = nearest(region.left, store.width());
-        let count = nearest(region.left + region.width as isize - 1, store.width()) + 1 - first;
-        let before = (first as isize - region.left).clamp(0, (region.width - count) as isize);
-        let inside = before as usize..before as usize + count;
-        self.width = region.width;
-        self.values.resize(region.width * region.height, 0.0);
-        for (y, row) in (region.top..).zip(self.values.chunks_exact_mut(region.width)) {
-            store.read_from(plane, nearest(y, store.height()), first, &mut row[inside.clone()])?;
-            let ends = [row[inside.start], row[inside.end - 1]];
-            row[..inside.start].fill(ends[0]);
-            row[inside.end..].fill(ends[1]);
+        Self::load_all(std::slice::from_mut(self), store, plane, &[region])
+    }
+
+    /// Reads several regions, which is quicker than one by one where they share rows.
+    pub fn read_all(store: &PlaneStore, plane: usize, regions: &[Region]) -> Result<Vec<Self>> {
+        let mut tiles = vec![Self::default(); regions.len()];
+        Self::load_all(&mut tiles, store, plane, regions)?;
+        Ok(tiles)
+    }
+
+    fn load_all(
+        tiles: &mut [Self],
+        store: &PlaneStore,
+        plane: usize,
+        regions: &[Region],
+    ) -> Result<()> {
+        let mut runs = Vec::new();
+        for (tile, region) in tiles.iter_mut().zip(regions) {
+            let (column, inside) = region.columns_within(store.width());
+            tile.width = region.width;
+            tile.values.resize(region.width * region.height, 0.0);
+            let rows = (region.top..).zip(tile.values.chunks_exact_mut(region.width));
+            runs.extend(rows.map(|(y, values)| StoredRun {
+                row: nearest(y, store.height()),
+                column,
+                samples: &mut values[inside.clone()],
+            }));
+        }
+        store.read_runs(plane, &mut runs)?;
+        for (tile, region) in tiles.iter_mut().zip(regions) {
+            let (_, inside) = region.columns_within(store.width());
+            for row in
+                tile.values.chunks_exact_mut(region.width).filter(|it| it.len() > inside.len())
+            {
+                let ends = [row[inside.start], row[inside.end - 1]];
+                row[..inside.start].fill(ends[0]);
+                row[inside.end..].fill(ends[1]);
+            }
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::area::FrameArea;
 use crate::error::Result;
-use crate::film::store::PlaneStore;
+use crate::film::store::{PlaneStore, StoredRun};
 use crate::isa::{greater, lesser, vectorised};
 
 /// The pixels that a cubic filter reads each way. The second is the one at or before the place.
@@ -173,7 +173,10 @@ fn read_clamped(
     let first = column.clamp(0, store.width() as isize - 1) as usize;
     let before = ((-column).max(0) as usize).min(samples.len() - 1);
     let end = samples.len().min(before + store.width() - first);
-    store.read_from(plane, row, first, &mut samples[before..end])?;
+    store.read_runs(
+        plane,
+        &mut [StoredRun { row, column: first, samples: &mut samples[before..end] }],
+    )?;
     let (left, right) = (samples[before], samples[end - 1]);
     samples[..before].fill(left);
     samples[end..].fill(right);
