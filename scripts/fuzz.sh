@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Runs fuzz targets, each for FUZZ_SECONDS, from seeds that are made here. With none named, runs all.
+# FUZZ_JOBS of them run at a time, or two. Each prints its log when it has ended.
 # What a target finds is left in target/fuzz/, and belongs in a test beside the code that it broke.
 set -euo pipefail
 
@@ -74,11 +75,30 @@ seed() {
 
 (($# > 0)) || set -- bare calibration colour_profile configuration framer gcode npy npz \
     picture profile recording sensor table wire
+# The parsers are safe Rust, so a sanitiser would only slow them, and would need a nightly compiler.
+build=(--sanitizer none --target-dir "$work")
 for target; do
     mkdir -p "$work/corpus/$target"
     seed "$target" "$work/corpus/$target"
-    # The parsers are safe Rust, so a sanitiser would only slow them, and would need a nightly compiler.
-    cargo fuzz run --sanitizer none --target-dir "$work" "$target" "$work/corpus/$target" -- \
-        -max_total_time="${FUZZ_SECONDS:-600}" -timeout=10 -rss_limit_mb=2048 \
-        -artifact_prefix="$work/$target-" -verbosity=0 -print_final_stats=1
+    cargo fuzz build "${build[@]}" "$target"
 done
+
+run() {
+    local status=0
+    cargo fuzz run "${build[@]}" "$1" "$work/corpus/$1" -- \
+        -max_total_time="${FUZZ_SECONDS:-600}" -timeout=10 -rss_limit_mb=2048 \
+        -artifact_prefix="$work/$1-" -verbosity=0 -print_final_stats=1 >"$work/$1.log" 2>&1 || status=$?
+    sed "s/^/$1: /" "$work/$1.log"
+    ((status == 0)) || echo "$1" >>"$work/failed"
+}
+
+rm -f "$work/failed"
+for target; do
+    while (($(jobs -pr | wc -l) >= ${FUZZ_JOBS:-2})); do wait -n; done
+    run "$target" &
+done
+wait
+if [[ -e $work/failed ]]; then
+    echo "These targets failed: $(xargs <"$work/failed")" >&2
+    exit 1
+fi

@@ -1,5 +1,8 @@
 //! What the fuzz targets share. Any error is a fine answer; a panic, a hang or a huge allocation is not.
 
+mod sessions;
+mod tape;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -12,6 +15,7 @@ use sane_ccdscan::internals::replay::{Player, Replay};
 use sane_ccdscan::internals::rig::Config;
 use sane_ccdscan::internals::{Hardware, LinkOpener, Pipeline, Stop, link_opener};
 use sane_ccdscan::{Error, Result};
+pub use sessions::Session;
 use tempfile::TempDir;
 
 /// A scan that is sound this far is ended, since a long one only takes longer.
@@ -34,8 +38,13 @@ pub fn file(name: &str, contents: &[u8]) -> PathBuf {
 
 /// A short simulated bed under the fixtures' small sensor, with further keys.
 pub fn small_rig(keys: &str) -> (Hardware, LinkOpener) {
+    rig(Path::new("sensor-1.toml"), &format!("length-mm = 2\n{keys}"))
+}
+
+/// A simulated rig that calibrates quickly. A relative path starts from the fixtures.
+fn rig(sensor: &Path, keys: &str) -> (Hardware, LinkOpener) {
     let text = format!(
-        "[rig.small]\nboard = 'simulated'\nsensor = 'sensor-1.toml'\nlength-mm = 2\n\
+        "[rig.small]\nboard = 'simulated'\nsensor = {sensor:?}\n\
          calibration.lines = 2\nsimulation.noise = false\n{keys}"
     );
     let place = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures/ccdscan.conf");
