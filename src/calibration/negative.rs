@@ -130,24 +130,26 @@ fn film_base(width: usize, pixels: &[[f32; 3]]) -> Option<[f64; 3]> {
     let around =
         |place: usize, size: usize| place.saturating_sub(FRINGE)..size.min(place + FRINGE + 1);
     let is_clear = |x: usize, y: usize| pixels[y * width + x].iter().all(|&value| value > CLEAR);
-    let is_film = |&(index, pixel): &(usize, &[f32; 3])| {
+    let is_film = |(index, pixel): (usize, &[f32; 3])| {
         let (x, y) = (index % width, index / width);
         pixel.iter().any(|&value| value > OPAQUE)
             && !around(y, height).any(|y| around(x, width).any(|x| is_clear(x, y)))
     };
-    // A pixel is judged by those around it. By its own light, the ones that noise has brightened
-    // would be chosen, and the weakest colour's base would seem far too thin.
+    let is_film: Vec<bool> = pixels.iter().enumerate().map(is_film).collect();
+    // A pixel is judged by the film around it. By its own light, the ones that noise has brightened
+    // would be chosen, and the weakest colour's base would seem far too thin. By the fringe of bare
+    // light, the ones that resampling darkens beside an edge would be, and it would seem too dense.
     let passed_around = |index: usize| {
         let near = |place: usize, size: usize| place.saturating_sub(1)..size.min(place + 2);
         let square = near(index / width, height)
             .flat_map(|y| near(index % width, width).map(move |x| y * width + x));
-        let ring = square.filter(|&other| other != index);
+        let ring = square.filter(|&other| other != index && is_film[other]);
         ring.clone().flat_map(|other| pixels[other]).sum::<f32>() / ring.count().max(1) as f32
     };
     let film: Vec<(f32, &[f32; 3])> = pixels
         .iter()
         .enumerate()
-        .filter(is_film)
+        .filter(|&(index, _)| is_film[index])
         .map(|(index, pixel)| (passed_around(index), pixel))
         .collect();
     let most = quantile(&mut film.iter().map(|&(passed, _)| passed).collect::<Vec<_>>(), 0.995);

@@ -154,7 +154,8 @@ impl ThinLevel {
             !is_near[pixel] && !is_clear[pixel] && mean[pixel] < self.mean + BASE_DENSITY.end
         };
         let around = densities.sample(|it| is_around[it] && may_be_film(it));
-        let level = quantile_of(&around, 0.3, |it| mean[it]);
+        // Blurred edges put many thinner pixels here, so only the median is sure to be the base.
+        let level = quantile_of(&around, 0.5, |it| mean[it]);
         if !BASE_DENSITY.contains(&(level - self.mean)) {
             return false;
         }
@@ -163,8 +164,10 @@ impl ThinLevel {
         }
         let film = densities.sample(|it| may_be_film(it) && densities.slope[it] < LEVEL_WIDTH);
         let has_pictures = share_of(&film, |it| mean[it] > level + 2.0 * LEVEL_WIDTH) > 0.01;
+        // Light that has saturated the sensor comes out uneven, so some of it lies beyond its level.
+        let between = self.mean + 0.2 * (level - self.mean)..level - 1.5 * LEVEL_WIDTH;
         share_of(&around, |it| (mean[it] - level).abs() < LEVEL_WIDTH) > 0.5
-            && share_of(&film, |it| mean[it] < level - 1.5 * LEVEL_WIDTH) < 0.02
+            && share_of(&film, |it| between.contains(&mean[it])) < 0.02
             && (has_pictures || self.orange < ORANGE)
     }
 }

@@ -21,6 +21,7 @@ mod infrared;
 mod machines;
 mod motion;
 mod motion_limits;
+mod negative_exposure;
 mod poor_references;
 mod power_loss;
 mod released_recordings;
