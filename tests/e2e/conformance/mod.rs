@@ -10,6 +10,7 @@ mod options;
 mod properties;
 mod reading;
 mod soak;
+mod soak_features;
 
 use std::fs;
 

@@ -1,6 +1,6 @@
 //! GenICam rigs, against Aravis's own fake GigE camera on the loopback of a private network.
 
-mod fake;
+pub mod fake;
 mod faults;
 mod rigs;
 mod scans;
@@ -19,7 +19,7 @@ const ROWS: usize = 48;
 const SCAN: &str = "--resolution 254 --depth 16 --encoding Linear -y 4.8";
 
 /// Runs a test again in a process whose network has only a loopback, so that no packet can leave.
-fn isolated(test: impl FnOnce()) {
+pub fn isolated(test: impl FnOnce()) {
     let network = std::fs::read_link("/proc/self/ns/net").unwrap();
     if let Some(outer) = std::env::var_os(OUTER_NETWORK) {
         assert_ne!(network, outer);

@@ -4,12 +4,12 @@
 //! They keep the real boards' pace, so the tests mostly wait, and run their cases side by side.
 
 mod bench;
-mod board;
+pub mod board;
 mod faults;
 mod firmware;
 mod pictures;
 mod pipes;
 mod profiles;
-mod sensor;
+pub mod sensor;
 mod setup;
-mod wire;
+pub mod wire;

@@ -1,7 +1,7 @@
 //! The `ccdscan` tool, run as its users run it.
 
 mod calibrate;
-mod captures;
+pub mod captures;
 mod delay;
 mod guide;
 mod habits;

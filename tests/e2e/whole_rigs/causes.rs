@@ -1,12 +1,11 @@
 //! What may be wrong with a scan, by the words that would name it. With none, a scan is healthy.
 
+use super::case::Words;
+use super::extras::Extras;
 use super::light::Light;
 use super::references::References;
 use super::rig::{Motion, Rig, White, gap};
 use super::scan::Scan;
-
-/// Each word or phrase of which a fitting message has one.
-pub type Words = Vec<&'static str>;
 
 #[derive(Default)]
 struct Causes(Words);
@@ -25,6 +24,9 @@ pub fn of_references(rig: &Rig, station: usize) -> Words {
         for in_colour in [false, rig.has_colour_at(station)] {
             light(&mut causes, rig, station, &Light::new(rig, station, &mode, in_colour));
         }
+        if rig.infrared_output(station).is_some() {
+            light(&mut causes, rig, station, &Light::infrared(rig, &mode));
+        }
     }
     causes.0
 }
@@ -34,14 +36,19 @@ pub fn of_scan(rig: &Rig, scan: &Scan, references: Option<&References>) -> Words
     let calibrated = references.map_or(rig, |it| &it.rig);
     strips(&mut causes, rig);
     for mode in &scan.modes {
-        let own = Light::new(calibrated, scan.station, mode, scan.in_colour);
+        let own = scan.light(calibrated, mode);
         let before = causes.0.len();
         light(&mut causes, rig, scan.station, &own);
+        if scan.extras.removes_dust {
+            let infrared = Light { slots: own.slots, ..Light::infrared(calibrated, mode) };
+            light(&mut causes, rig, scan.station, &infrared);
+            motion(&mut causes, rig, scan, &infrared);
+        }
         causes.add(
             references.is_some() && causes.0.len() > before,
             &["no references", "needs references"],
         );
-        let present = Light::new(rig, scan.station, mode, scan.in_colour);
+        let present = scan.light(rig, mode);
         let shortest_ms = present.shortest_ms;
         causes.add(scan.exposure.is_some_and(|it| it.ms < shortest_ms), &["an exposure of"]);
         motion(&mut causes, rig, scan, &own);
@@ -70,9 +77,29 @@ pub fn of_scan(rig: &Rig, scan: &Scan, references: Option<&References>) -> Words
     }
     causes.add(rig.has("flicker") && !scan.uses_patch(rig), &["light flickers"]);
     causes.add(scan.exposure_factor() > 2.0, &["saturated", "brighter than full scale"]);
-    causes.add(rig.has("unequal-taps") && rig.taps() == 1, &["and layout.taps"]);
+    let has_odd_black = rig.has("unequal-taps") && rig.taps() == 1;
+    causes.add(has_odd_black, &["and layout.taps"]);
+    // A dark that is scaled to a longer exposure has that difference scaled too.
+    causes.add(has_odd_black && scan.extras.exposures > 1, &["black is clipped"]);
+    if scan.extras.removes_dust {
+        let lamp = rig.stations[scan.station].lamp;
+        causes.add(rig.infrared_output(scan.station).is_none(), &["infrared"]);
+        causes.add(lamp.is_some_and(|it| !it.is_rgb && !it.dimmable), &["harm a tube"]);
+    }
     causes.add(scan.negative && rig.is_conveyor(), &["scan the film twice"]);
     causes.0
+}
+
+/// Warnings that a healthy rig is known to get, after which its picture must still be right.
+pub fn false_alarms(rig: &Rig, scan: &Scan) -> Words {
+    let (mut alarms, Extras { exposures, removes_dust, makes_positive, .. }) =
+        (Causes::default(), scan.extras);
+    // In a long exposure, this sensor's uneven dark signal shows in its few shielded pixels.
+    let is_long = rig.sensor.name() == "tcd1304" && (exposures > 1 || scan.negative);
+    alarms.add(is_long, &["shielded pixels are stuck", "dark reference's lines"]);
+    // Noise in weak infrared passes for film that is too bright.
+    alarms.add(removes_dust && (scan.negative || makes_positive), &["negative is over-exposed"]);
+    alarms.0
 }
 
 /// A strip that cannot work makes the whole rig unusable.
@@ -108,14 +135,17 @@ fn motion(causes: &mut Causes, rig: &Rig, scan: &Scan, light: &Light) {
             causes.add(counts_per_pitch * pitches < 2.0, &["encoder counts"]);
         }
         Motion::FreeRunning { ms_per_pitch, .. } => {
-            let exposure_ms = 1.15 * light.longest_exposure_ms() * scan.exposure_factor();
+            // Infrared keeps its exposure when the colours get less.
+            let least = f64::from(u8::from(scan.extras.removes_dust));
+            let exposure_ms =
+                1.15 * light.longest_exposure_ms() * scan.exposure_factor().max(least);
             let exposure_ms = exposure_ms.max(scan.exposure.map_or(0.0, |it| it.ms));
             let readout_ms = rig.sensor.longest_readout_ms();
             // A shutter opens only after the readout.
             let has_shutter = rig.sensor.has_shutter();
             let period_ms =
                 if has_shutter { exposure_ms + readout_ms } else { exposure_ms.max(readout_ms) };
-            let cycle_ms = light.slots * period_ms;
+            let cycle_ms = light.slots * period_ms * scan.extras.slowness();
             causes.add(cycle_ms / ms_per_pitch / pitches > 1.5, &["blurs the picture"]);
         }
         Motion::None => {}

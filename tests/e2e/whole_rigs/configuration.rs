@@ -43,6 +43,7 @@ pub fn text(rig: &Rig, view: &str) -> String {
     for (table, own) in ["", "film."].into_iter().zip(&rig.stations) {
         station(&mut keys, table, rig, own);
     }
+    keys.add_some("film.infrared-output", rig.infrared_output(rig.stations.len() - 1));
     keys.add("calibration.lines", rig.calibration_lines);
     keys.add("calibration.max-exposure-ms", rig.max_exposure_ms);
     keys.add("simulation.light", rig.world.light);

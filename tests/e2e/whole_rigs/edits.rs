@@ -135,7 +135,7 @@ pub fn new_rig(dice: &mut Dice) -> Rig {
 /// Changes one thing, and says what.
 pub fn edit_rig(rig: &mut Rig, dice: &mut Dice) -> &'static str {
     if dice.chance(0.02) {
-        *rig = new_rig(dice);
+        *rig = Rig { wants_infrared: rig.wants_infrared, ..new_rig(dice) };
         return "everything";
     }
     let edits: Vec<&Edit> =
@@ -170,6 +170,7 @@ fn plain(sensor: Sensor, dice: &mut Dice) -> Rig {
         motion: Motion::None,
         stations: vec![station],
         scans_only_film: false,
+        wants_infrared: false,
         calibration_lines: 16,
         max_exposure_ms: 50.0,
         rotation_degrees: 0.0,

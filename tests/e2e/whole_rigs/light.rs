@@ -32,6 +32,21 @@ impl Light {
             .map(|response| response * power * mode.binning as f64 / FILLING_MS);
 
         let dims = station.lamp.is_some_and(|lamp| lamp.dimmable);
+        let has_own_exposures = dims && station.has_rgb_lamp() && !sensor.is_area();
+        Self::of_rates(rig, mode, rates, [dims, is_strobed, has_own_exposures])
+    }
+
+    /// The infrared lamp alone, which the red row or the grey one sees.
+    pub fn infrared(rig: &Rig, mode: &Mode) -> Self {
+        let share = if rig.sensor.has_filters() && mode.has_filters { 0.6 } else { 0.4 };
+        let response = share * rig.sensor.responses(mode)[0];
+        let rate = response * rig.world.light * mode.binning as f64 / FILLING_MS;
+        Self::of_rates(rig, mode, [rate; 3], [true, false, false])
+    }
+
+    /// `rates` are the parts of the linear range that a millisecond fills.
+    fn of_rates(rig: &Rig, mode: &Mode, rates: [f64; 3], lamp: [bool; 3]) -> Self {
+        let (sensor, [dims, is_strobed, has_own_exposures]) = (&rig.sensor, lamp);
         let shortest_ms =
             if dims || sensor.has_shutter() { SHORTEST_MS } else { sensor.longest_readout_ms() };
         let slots = if is_strobed { 3.0 } else { 1.0 };
@@ -41,7 +56,6 @@ impl Light {
             }
             _ => rig.max_exposure_ms,
         };
-        let has_own_exposures = dims && station.has_rgb_lamp() && !sensor.is_area();
         let fastest = rates.into_iter().fold(0.0, f64::max);
         let exposure_ms = rates
             .map(|own| (TARGET / if has_own_exposures { own } else { fastest }).min(longest_ms));

@@ -1,88 +1,111 @@
-//! Whole rigs, drawn at random and edited between scans: the picture is right, or the cause is named.
+//! Whole rigs, drawn at random: the picture is right, or the cause is named.
 //!
 //! A healthy rig must scan right in silence. Any other may instead give a message that fits it.
-//! To run some seeds alone, and keep the files of those that fail:
+//! To run some seeds of one kind alone, and keep the files of those that fail:
 //!
 //! ```sh
-//! CCDSCAN_SEEDS=17,40-49 cargo test --test e2e whole_rigs::a_sample
+//! CCDSCAN_SEEDS=17,40-49 cargo test --test e2e whole_rigs::a_sample_of_rigs
 //! ```
 //!
-//! A new feature adds its keys to `rig`, `configuration` and `edits`, its options to `scan`, and
-//! what can go wrong with it to `causes`.
+//! A new feature of our board adds its keys to `rig`, `configuration` and `edits`, its options to
+//! `scan` or `extras`, and what can go wrong with it to `causes`.
 
+pub mod captures;
+mod case;
 mod causes;
 mod configuration;
 pub mod dice;
 mod edits;
+mod extras;
 mod judge;
 mod light;
+mod line_cameras;
 mod original;
 mod references;
+mod resemblance;
 mod rig;
 mod scan;
 mod sensor;
+mod serial;
 mod story;
+mod strips;
+mod texture;
 mod tolerances;
 
-use std::process::Command;
-use std::sync::Mutex;
+use case::{Kind, cores};
 
-use story::{Outcome, Story};
+use crate::genicam::isolated;
 
-/// Refusing everything must not pass.
-const LEAST_SHARE_RIGHT: f64 = 0.7;
+const RIGS: Kind = Kind { name: "rigs", play: story::play, least_share_right: 0.7 };
+const EXTRAS: Kind = Kind { name: "extras", play: story::play_extras, least_share_right: 0.5 };
+const STRIPS: Kind = Kind { name: "strips", play: strips::play, least_share_right: 0.5 };
+const CAPTURES: Kind = Kind { name: "captures", play: captures::play, least_share_right: 0.8 };
+const SERIAL: Kind = Kind { name: "serial", play: serial::play, least_share_right: 0.6 };
+const CAMERAS: Kind = Kind { name: "cameras", play: line_cameras::play, least_share_right: 0.6 };
 
 #[test]
 fn a_sample_of_rigs_scans_right_or_names_the_cause() {
-    match chosen_seeds() {
-        Some(seeds) => _ = share_right(seeds, 1),
-        None => assert!(share_right(0..100, 1) >= LEAST_SHARE_RIGHT),
-    }
+    RIGS.check_sample(0..100, 1);
 }
 
 #[test]
 #[ignore = "slow: make test-all"]
 fn two_thousand_rigs_scan_right_or_name_the_cause() {
-    let threads = std::thread::available_parallelism().map_or(1, usize::from);
-    assert!(share_right(0..2000, threads) >= LEAST_SHARE_RIGHT);
+    RIGS.check(0..2000, cores());
 }
 
-fn chosen_seeds() -> Option<std::vec::IntoIter<u64>> {
-    let list = std::env::var("CCDSCAN_SEEDS").ok()?;
-    let seeds = list.split(',').flat_map(|item| {
-        let (first, last) = item.split_once('-').unwrap_or((item, item));
-        first.parse().unwrap()..=last.parse().unwrap()
-    });
-    Some(seeds.collect::<Vec<u64>>().into_iter())
+#[test]
+fn a_sample_of_exposures_infrared_and_positives_is_right_or_names_the_cause() {
+    EXTRAS.check_sample(0..12, 1);
 }
 
-/// Plays every seed's story, of which none may fail. Gives the share of scans that were right.
-fn share_right(seeds: impl Iterator<Item = u64> + Send, threads: usize) -> f64 {
-    let seeds = Mutex::new(seeds);
-    let next = || seeds.lock().unwrap().next();
-    let stories: Vec<Result<Vec<Outcome>, u64>> = std::thread::scope(|scope| {
-        let work = || std::iter::from_fn(next).map(play).collect::<Vec<_>>();
-        let workers: Vec<_> = (0..threads).map(|_| scope.spawn(work)).collect();
-        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
-    });
-    let outcomes: Vec<&Outcome> = stories.iter().flatten().flatten().collect();
-    let right = outcomes.iter().filter(|&&&outcome| outcome == Outcome::Right).count();
-    println!("{} rigs: {right} of {} scans were right in silence", stories.len(), outcomes.len());
-    let failed: Vec<&u64> = stories.iter().filter_map(|story| story.as_ref().err()).collect();
-    assert!(failed.is_empty(), "these seeds failed: {failed:?}");
-    right as f64 / outcomes.len() as f64
+#[test]
+#[ignore = "slow: make test-all"]
+fn many_exposures_infrared_and_positives_are_right_or_name_the_cause() {
+    EXTRAS.check(0..300, cores());
 }
 
-fn play(seed: u64) -> Result<Vec<Outcome>, u64> {
-    let mut story = Story::new(seed);
-    story.play().map_err(|fault| {
-        println!("{}seed {seed}: {fault}\n", story.log);
-        if chosen_seeds().is_some() {
-            let kept = format!("{}/rig-{seed}", env!("CARGO_TARGET_TMPDIR"));
-            _ = std::fs::remove_dir_all(&kept);
-            Command::new("cp").arg("-a").arg(story.folder.root()).arg(&kept).status().unwrap();
-            println!("its files are in {kept}\n");
-        }
-        seed
-    })
+#[test]
+fn a_sample_of_strips_gives_its_frames_or_names_the_cause() {
+    STRIPS.check_sample(0..4, 1);
+}
+
+#[test]
+#[ignore = "slow: make test-all"]
+fn many_strips_give_their_frames_or_name_the_cause() {
+    STRIPS.check(0..80, cores());
+}
+
+#[test]
+fn a_sample_of_captures_is_rescued_or_names_the_cause() {
+    CAPTURES.check_sample(0..30, 1);
+}
+
+#[test]
+#[ignore = "slow: make test-all"]
+fn many_captures_are_rescued_or_name_the_cause() {
+    CAPTURES.check(0..600, cores());
+}
+
+/// The emulated boards keep the real ones' pace, so these mostly wait.
+#[test]
+fn a_sample_of_serial_rigs_scans_right_or_names_the_cause() {
+    SERIAL.check_sample(0..3, 3);
+}
+
+#[test]
+#[ignore = "slow: make test-all"]
+fn many_serial_rigs_scan_right_or_name_the_cause() {
+    SERIAL.check(0..40, 6);
+}
+
+#[test]
+fn a_sample_of_line_cameras_scans_right_or_names_the_cause() {
+    isolated(|| CAMERAS.check_sample(0..4, 1));
+}
+
+#[test]
+#[ignore = "slow: make test-all"]
+fn many_line_cameras_scan_right_or_name_the_cause() {
+    isolated(|| CAMERAS.check(0..60, 1));
 }

@@ -20,7 +20,7 @@ const FINENESS: usize = 2;
 const BLUR: f64 = 0.4;
 /// From this part of the bed's width on, a negative is unexposed. That comes out at `BASE_LEVEL`.
 pub const BASE_FROM: f64 = 0.7;
-const BASE_LEVEL: f64 = 0.9;
+pub const BASE_LEVEL: f64 = 0.9;
 
 /// Its places are in pixels of the picture, from the bed's corner.
 struct Wave {
@@ -133,7 +133,9 @@ impl Original {
             let sensed = through(MIXING, colour);
             let amplified = [0, 1, 2].map(|own| brightness * scan.gains[own] * sensed[own]);
             let colour = through(UNMIXING, amplified);
-            if scan.in_colour { colour.to_vec() } else { vec![dot(LUMINANCE, colour)] }
+            // The simulator shows an original in infrared as it is in red.
+            let weights = if scan.extras.is_infrared { [1.0, 0.0, 0.0] } else { LUMINANCE };
+            if scan.in_colour { colour.to_vec() } else { vec![dot(weights, colour)] }
         };
         let waves = [0, 1].map(|axis| {
             let seen = |pixel: usize, shift: f64| self.waves[axis].seen(pixel as f64 + 0.5 + shift);

@@ -18,6 +18,8 @@ pub struct Rig {
     /// The rig's own, and perhaps that of its `film` table.
     pub stations: Vec<Station>,
     pub scans_only_film: bool,
+    /// See [`Self::infrared_output`].
+    pub wants_infrared: bool,
     pub calibration_lines: usize,
     pub max_exposure_ms: f64,
     /// Flaws of the optics, which the `colour` table corrects.
@@ -157,6 +159,13 @@ impl Rig {
 
     pub fn is_film(&self, station: usize) -> bool {
         station > 0 || self.scans_only_film
+    }
+
+    /// The output of the infrared lamp, at a station that can have one.
+    pub fn infrared_output(&self, station: usize) -> Option<usize> {
+        let can_have_it = self.wants_infrared && self.is_film(station) && !self.sensor.is_area();
+        let lamp = self.stations[station].lamp.filter(|_| can_have_it)?;
+        (0..4).find(|output| !lamp.outputs.contains(output))
     }
 
     pub fn has_colour_at(&self, station: usize) -> bool {

@@ -1,6 +1,7 @@
 //! The options of one scan.
 
 use super::dice::Dice;
+use super::extras::Extras;
 use super::light::Light;
 use super::original::BASE_FROM;
 use super::rig::Rig;
@@ -9,6 +10,7 @@ use super::sensor::Mode;
 const RESOLUTIONS: [f64; 9] = [75.0, 100.0, 150.0, 200.0, 300.0, 400.0, 600.0, 800.0, 1200.0];
 /// The fewest pixels and the most, each way. Fewer would not show their place.
 const SIDES: [usize; 2] = [14, 48];
+const INFRARED: &str = "--source 'Transparency Adapter Infrared'";
 
 pub struct Scan {
     pub station: usize,
@@ -25,6 +27,7 @@ pub struct Scan {
     samples: usize,
     is_preview: bool,
     pub negative: bool,
+    pub extras: Extras,
 }
 
 #[derive(Clone, Copy)]
@@ -88,7 +91,29 @@ impl Scan {
             samples,
             is_preview,
             negative,
+            extras: Extras::NONE,
         }
+    }
+
+    /// All of the first station, at the optical resolution and the calibrated levels.
+    pub fn of_whole_bed(rig: &Rig, dice: &mut Dice) -> Self {
+        let mut scans = std::iter::repeat_with(|| Self::draw(rig, rig, 0, dice));
+        let scan = scans.find(|scan| scan.dpi == rig.optical_dpi).unwrap();
+        let size = rig.stations[0].size.map(|pitches| pitches as usize);
+        Self { corner: [0; 2], size, exposure: None, gains: [1.0; 3], is_preview: false, ..scan }
+    }
+
+    /// What calibration finds for this scan's source, in one mode.
+    pub fn light(&self, rig: &Rig, mode: &Mode) -> Light {
+        match self.extras.is_infrared {
+            true => Light::infrared(rig, mode),
+            false => Light::new(rig, self.station, mode, self.in_colour),
+        }
+    }
+
+    /// Whether its exposure is other than the calibrated one.
+    pub fn changes_exposure(&self) -> bool {
+        self.exposure.is_some() || self.extras.stops != 0.0
     }
 
     /// The pitches of the sensor that one pixel of the picture spans.
@@ -97,7 +122,7 @@ impl Scan {
     }
 
     pub fn exposure_factor(&self) -> f64 {
-        self.exposure.map_or(1.0, |exposure| exposure.factor)
+        self.exposure.map_or(1.0, |exposure| exposure.factor) * self.extras.stops.exp2()
     }
 
     /// Whether a white patch corrects each line. Brighter than it was calibrated, it would saturate.
@@ -106,19 +131,20 @@ impl Scan {
             || self.exposure_factor() > 0.9 && self.exposure.is_some();
         // A hot pixel in it may be clipped, and then it serves at the calibrated levels alone.
         let may_be_clipped =
-            rig.has("hot-pixels") && (self.exposure.is_some() || self.gains != [1.0; 3]);
+            rig.has("hot-pixels") && (self.changes_exposure() || self.gains != [1.0; 3]);
         rig.stations[self.station].patch.is_some()
             && !may_be_clipped
             && !self.negative
             && !is_brighter
+            && self.extras.exposures == 1
     }
 
     /// What scanimage is given.
     pub fn options(&self, rig: &Rig) -> String {
         let mode = if self.in_colour { "Color" } else { "Gray" };
+        let source = if self.extras.is_infrared { INFRARED } else { source(rig, self.station) };
         let mut words = vec![format!(
-            "{} --mode {mode} --depth 16 --encoding Linear --resolution {}",
-            source(rig, self.station),
+            "{source} --mode {mode} --depth 16 --encoding Linear --resolution {}",
             self.dpi.round()
         )];
         words.extend(self.negative.then(|| "--film-type Negative".into()));
@@ -130,6 +156,7 @@ impl Scan {
         }
         words.extend((self.samples > 1).then(|| format!("--samples {}", self.samples)));
         words.extend(self.is_preview.then(|| "--preview=yes".into()));
+        words.extend(self.extras.options());
         // Just short of the true place, so that scanimage never has to round the far edge down.
         let mm = |pixels: usize| (pixels as f64 * 25.4 / self.dpi - 1e-4).max(0.0);
         let ([left, top], [width, height]) = (self.corner.map(mm), self.size.map(mm));
@@ -140,5 +167,5 @@ impl Scan {
 
 /// The option that chooses a station, for scanimage and the tool alike.
 pub fn source(rig: &Rig, station: usize) -> &'static str {
-    if rig.is_film(station) { "--source Transparency" } else { "--source Flatbed" }
+    if rig.is_film(station) { "--source 'Transparency Adapter'" } else { "--source Flatbed" }
 }

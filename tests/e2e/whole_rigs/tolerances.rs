@@ -65,9 +65,8 @@ struct Noise {
 impl Noise {
     fn new(rig: &Rig, calibrated: &Rig, scan: &Scan) -> Self {
         let signal = |key: &str| rig.sensor.number(&format!("signal.{key}"));
-        let lights = (scan.modes.iter())
-            .map(|mode| Light::new(calibrated, scan.station, mode, scan.in_colour))
-            .collect::<Vec<_>>();
+        let lights =
+            (scan.modes.iter()).map(|mode| scan.light(calibrated, mode)).collect::<Vec<_>>();
         let fill = lights.iter().map(Light::least_fill).fold(1.0, f64::min)
             * scan.exposure_factor().min(1.0)
             * (rig.world.light / calibrated.world.light)
@@ -137,7 +136,11 @@ impl Tolerances {
         let moved = then[0].abs_diff(now[0]).max(then[1].abs_diff(now[1])) as f64 / rig.view()[0];
         // The base is the median of the brightest noisy samples.
         let base = if scan.negative { 0.005 + 2.0 * noise.sample } else { 0.0 };
-        let dimming = scan.exposure.map_or(0.0, |exposure| UNEVEN_PULSE_MS / exposure.ms);
+        let lights = scan.modes.iter().map(|mode| scan.light(calibrated, mode));
+        let calibrated_ms = lights.flat_map(|it| it.exposure_ms).fold(f64::INFINITY, f64::min);
+        let exposure_ms =
+            scan.exposure.map_or(calibrated_ms, |it| it.ms) * scan.extras.stops.exp2();
+        let dimming = if scan.changes_exposure() { UNEVEN_PULSE_MS / exposure_ms } else { 0.0 };
         let balance = dimming
             + 0.006
             + SIGMAS * of_mean
@@ -192,15 +195,16 @@ fn light_errors(rig: &Rig, calibrated: &Rig, scan: &Scan) -> (f64, f64) {
     // The driver watches the lines of a strip, at the calibrated exposure, before each scan.
     let is_watched = rig.stations[scan.station].white != White::ByHand
         && !rig.sensor.is_area()
-        && scan.exposure.is_none()
+        && !scan.changes_exposure()
         && !scan.negative;
-    let lights =
-        scan.modes.iter().map(|mode| Light::new(calibrated, scan.station, mode, scan.in_colour));
+    let lights = scan.modes.iter().map(|mode| scan.light(calibrated, mode));
     let exposure_ms = lights.map(|it| it.longest_exposure_ms()).fold(f64::INFINITY, f64::min);
     // An exposure averages a wave of 10 ms down to the envelope of a sinc.
     let passed = (10.0 / (PI * 0.85 * exposure_ms * scan.exposure_factor().min(1.0))).min(1.0);
     let flicker = (FLICKER * passed).min(if is_watched { UNNAMED_FLICKER } else { 1.0 });
-    (LAMP_DRIFT * shows("lamp-drift"), flicker * shows("flicker"))
+    // In a slow scan, each colour's row may meet another end of the drift.
+    let drift = LAMP_DRIFT * if scan.extras.exposures > 1 { 3.0 } else { 1.0 };
+    (drift * shows("lamp-drift"), flicker * shows("flicker"))
 }
 
 /// By how many rows any one line may be misplaced, and by how many all of them.

@@ -7,4 +7,4 @@ mod mosaics;
 mod ranges;
 mod refusals;
 mod tables;
-mod writers;
+pub mod writers;
