@@ -82,6 +82,11 @@ impl Error {
         Self::new(ErrorKind::Cancelled, "cancelled")
     }
 
+    /// The source said that it had ended, while the picture still lacked `rows`.
+    pub(crate) fn rows_missing(rows: usize) -> Self {
+        Self::io(format!("the lines ended {rows} rows before the picture did"))
+    }
+
     /// What a caller can do about it.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -47,9 +47,7 @@ impl Intake {
         self.write_band()?;
         match self.store.height() - self.rows_written {
             0 => Ok((self.store, self.overview)),
-            missing => {
-                Err(Error::io(format!("the lines ended {missing} rows before the picture did")))
-            }
+            missing => Err(Error::rows_missing(missing)),
         }
     }
 

@@ -1,8 +1,6 @@
 //! Weighted sums, along a row and between rows.
 
-use super::Isa;
-
-const LANES: usize = 16;
+use super::{Isa, LANES};
 
 impl Isa {
     /// The largest stride that [`Isa::convolve`] takes.

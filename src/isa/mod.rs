@@ -8,6 +8,7 @@
 //! The general ones are here. Any module may write its own with [`Isa::run`].
 
 mod cache;
+mod count;
 mod dispatch;
 mod filter;
 mod floats;
@@ -18,6 +19,7 @@ mod sort;
 mod tests;
 
 pub use cache::{Aligned, Lookahead};
+pub use count::count_where;
 pub use dispatch::{Isa, Math, vectorised};
 pub use floats::{Floats, Kernel, LANES, padded};
 pub use order::{greater, lesser};

@@ -1,8 +1,6 @@
 //! Sorting a few counts, as is done to each line's shielded pixels.
 
-use super::Isa;
-
-const LANES: usize = 16;
+use super::{Isa, LANES};
 /// Beyond this many, comparing each with all the others is the slower way.
 const MOST_RANKED: usize = 64;
 

@@ -4,7 +4,8 @@
 //! white that was drawn or simulated may be truly flat, and coarse samples fall on few counts, so
 //! the rest of the references must show that this sensor's pixels do differ.
 
-use super::statistics::{count_where, some_of};
+use super::statistics::some_of;
+use crate::isa::count_where;
 use crate::isa::vectorised;
 use crate::line::PlaneProfile;
 

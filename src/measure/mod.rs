@@ -26,7 +26,7 @@ pub use delay::{DelayEstimate, DelayFinder, OffsetFinder, TapDelayFinder};
 pub use flat_top::is_end_of_converter;
 pub use patch::PatchMeter;
 pub use speed::{ColourRows, SpeedRecovery, SpeedReport};
-pub use statistics::{count_where, median, quantile};
+pub use statistics::{median, quantile};
 pub use stripes::{StripeFinder, Stripes};
 pub use survey::{DIM, DIMMEST_PIXEL, PlaneSurvey, check_references};
 pub use usable::leak_warning;

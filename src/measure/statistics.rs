@@ -1,7 +1,5 @@
 //! Measures that a few wild values do not move.
 
-use crate::isa::vectorised;
-
 /// The value that `fraction` of the others lie below, or 0 if there are none. It reorders them.
 pub fn quantile(values: &mut [f32], fraction: f32) -> f32 {
     let Some(last) = values.len().checked_sub(1) else { return 0.0 };
@@ -17,16 +15,4 @@ pub fn median(values: &mut [f32]) -> f32 {
 pub fn some_of(count: usize) -> impl Iterator<Item = usize> + Clone {
     // An odd step meets odd and even pixels alike.
     (0..count).step_by((count / 512) | 1)
-}
-
-/// How many of the values something `holds` of. It is quick enough for all of a frame's pixels.
-pub fn count_where(values: &[f32], holds: impl Fn(f32) -> bool) -> usize {
-    let part = |values: &[f32]| {
-        vectorised(
-            #[inline(always)]
-            || values.iter().fold(0_u32, |count, &it| count.wrapping_add(u32::from(holds(it)))),
-        )
-    };
-    // Counting in 32 bits takes half as many vectors.
-    values.chunks(u32::MAX as usize).map(|values| part(values) as usize).sum()
 }

@@ -1,7 +1,8 @@
 //! Refusing references that cannot serve, with their cause.
 
-use super::statistics::{count_where, median, quantile};
+use super::statistics::{median, quantile};
 use crate::error::{Error, Result};
+use crate::isa::count_where;
 use crate::line::{Channel, LineFormat, MAX_LINE_PIXELS, PlaneProfile, Profile, References, Run};
 
 /// A white less than this share of the ceiling above dark is too dim.

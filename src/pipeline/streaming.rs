@@ -52,8 +52,8 @@ impl Pipeline {
         self.pull_before(&[], row)
     }
 
-    /// The same, while the samples that will be pushed next are fetched into the cache. Fetching a
-    /// line takes about as long as making a row, and the two then overlap.
+    /// The same, given the samples that will be pushed next. The direct path takes about as long
+    /// to make a row as to fetch a line into the cache, so it does both at once.
     pub fn pull_before(&mut self, upcoming: &[u16], row: &mut [u8]) -> bool {
         if !self.corrector.advance() {
             return false;

@@ -82,9 +82,7 @@ impl RowWriter {
         self.pipeline.finish()?;
         self.pull_rows(&[])?;
         if let Some(missing @ 1..) = self.rows_left {
-            return Err(Error::io(format!(
-                "the lines ended {missing} rows before the picture did"
-            )));
+            return Err(Error::rows_missing(missing));
         }
         self.send()
     }

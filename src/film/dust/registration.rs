@@ -115,7 +115,8 @@ fn deepen(
         let (across, along) = (lesser(left[x], right[x]), lesser(above[x], below[x]));
         let (speck, line) = (lesser(across, along), greater(across, along));
         let depth = greater(speck - centre[x], 0.0) + 0.25 * (line - centre[x]);
-        // Rows rise, and a store that may be skipped would be a slow one with a mask.
+        // Both are written in every column: as plain choices they would compile to masked stores,
+        // which are slow. Rows come in rising order, so the greater row is the newer one.
         rows[x] = rows[x].max(if depth > depths[x] { row } else { 0 });
         depths[x] += greater(depth - depths[x], 0.0);
     }

@@ -130,11 +130,14 @@ impl Cleaner<'_> {
 
     /// The groups in order, in batches that are read together.
     fn batches(&self) -> impl Iterator<Item = &[Group]> {
-        let mut pixels = 0;
+        let area = |group: &Group| {
+            let Region { width, height, .. } = Surroundings::region(&self.map, group);
+            width * height
+        };
+        let mut pixels = self.map.groups.first().map_or(0, area);
         self.map.groups.chunk_by(move |_, next| {
-            let Region { width, height, .. } = Surroundings::region(&self.map, next);
-            let fits = pixels + width * height <= BATCH_PIXELS;
-            pixels = width * height + if fits { pixels } else { 0 };
+            let fits = pixels + area(next) <= BATCH_PIXELS;
+            pixels = area(next) + if fits { pixels } else { 0 };
             fits
         })
     }

@@ -27,8 +27,6 @@ pub struct PlaneStore {
     channels: Vec<Channel>,
     /// For each plane, how many of its first rows are kept as counts.
     counted_rows: Vec<usize>,
-    /// For each plane, whether any row is kept as floats.
-    has_floats: Vec<bool>,
     counts: RefCell<Vec<u16>>,
     floats: RefCell<Vec<f32>>,
 }
@@ -50,7 +48,6 @@ impl PlaneStore {
             height,
             channels: channels.to_vec(),
             counted_rows: vec![0; channels.len()],
-            has_floats: vec![false; channels.len()],
             counts: RefCell::default(),
             floats: RefCell::default(),
         })
@@ -133,7 +130,7 @@ impl PlaneStore {
     /// Writes the whole rows in `band` to one plane, from `first_row` on. Each is written so only once.
     pub fn write(&mut self, plane: usize, first_row: usize, band: &[f32]) -> Result<()> {
         assert!(first_row >= self.counted_rows[plane], "the rows must be new");
-        let follows_counts = first_row == self.counted_rows[plane] && !self.has_floats[plane];
+        let follows_counts = first_row == self.counted_rows[plane];
         if follows_counts && !band.is_empty() && to_counts(band, self.counts.get_mut()) {
             self.counted_rows[plane] += band.len() / self.width;
             let offset = self.bytes(plane, first_row, 0, band.len()).start;
@@ -142,7 +139,7 @@ impl PlaneStore {
         self.replace(plane, first_row, 0, band)
     }
 
-    /// Replaces samples of one row. Among counts, they become the nearest counts.
+    /// Replaces samples that have been written. Among counts, they become the nearest counts.
     pub fn replace(
         &mut self,
         plane: usize,
@@ -155,7 +152,6 @@ impl PlaneStore {
             to_counts(light, self.counts.get_mut());
             return self.file.write(offset, self.counts.get_mut());
         }
-        self.has_floats[plane] = true;
         self.file.write(offset, light)
     }
 

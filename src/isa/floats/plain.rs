@@ -1,6 +1,7 @@
 //! Floats in plain Rust, for a processor that has none of the other types' instructions.
 
 use super::{Floats, LANES};
+use crate::isa::{greater, lesser};
 
 #[derive(Clone, Copy)]
 pub struct Plain([f32; LANES]);
@@ -12,8 +13,8 @@ impl Floats for Plain {
         fn mul_add(factor, term) = |a, b, c| a * b + c;
         fn mul_sub(factor, term) = |a, b, c| a * b - c;
         fn sqrt() = f32::sqrt;
-        fn at_least(low) = |a, b| if a > b { a } else { b };
-        fn at_most(high) = |a, b| if a > b { b } else { a };
+        fn at_least(low) = greater;
+        fn at_most(high) = |a, b| lesser(b, a);
     }
 
     #[inline(always)]

@@ -3,9 +3,7 @@
 use std::collections::VecDeque;
 
 use super::correlation::{Correlation, MOST_LAG};
-use crate::isa::Isa;
-
-const LANES: usize = 16;
+use crate::isa::{Isa, LANES};
 
 type Line = [Vec<[f32; LANES]>; 3];
 

@@ -3,11 +3,10 @@
 use std::ops::Range;
 
 use crate::error::{Error, Result};
+use crate::isa::LANES;
 use crate::line::{Channel, FULL_SCALE, LineFormat, MAX_DELAY_SPAN_LINES, Plane, Run};
 
 const MOST_COLUMNS: usize = 384;
-/// The columns fill whole vectors of this length.
-const LANES: usize = 16;
 /// A wider column would blur slanting edges along the travel.
 const MOST_PIXELS_A_COLUMN: usize = 8;
 /// Rows that are nearer than this at the nominal speed leave no room for a faster one.

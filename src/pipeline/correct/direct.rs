@@ -20,6 +20,7 @@ impl DirectLayout {
         let buffers: &[ChannelBuffer; 3] = buffers.try_into().ok()?;
         let copied = |plane| strips::copied(strips, plane);
         let pixels: [Range<usize>; 3] = [copied(0)?, copied(1)?, copied(2)?];
+        // The kernel ends a row with a whole vector.
         if pixels[0].len() < LANES {
             return None;
         }

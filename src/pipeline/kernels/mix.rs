@@ -39,6 +39,7 @@ impl Isa {
     }
 }
 
+/// It sums in the same order as the fused kernel in `colour.rs`, so that both give the same bits.
 #[inline(always)]
 fn weigh(math: Math, weights: [f32; 3], colour: [f32; 3]) -> f32 {
     let two = math.mul_add(colour[1], weights[1], colour[0] * weights[0]);

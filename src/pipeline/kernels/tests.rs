@@ -45,15 +45,20 @@ proptest! {
         gain in vec(1e-5..2e-5_f32, LONGEST + 6),
         matrix in prop::option::of(prop::array::uniform3(prop::array::uniform3(-0.5..1.0_f32))),
         length in LANES..LONGEST,
+        spacing in prop_oneof![1..5_usize, 5..40_usize],
     ) {
         let colours = [0, 1, 2].map(|c| {
             let (black, weight) = ([2000.5, 90.0 * c as f32], [0.9 + 0.1 * c as f32, 1.02]);
             let shade = Shade { black, dark_weight: weight, dark: &dark[c..], gain: &gain[c..] };
             Counts { line: &lines[c], weight, shade, first: 1 + c }
         });
-        let bridge = |place: usize| Bridge { left: place - 1, right: place + 1, share: 0.4 };
-        let repaired: Vec<_> = (0..length).step_by(37).map(|x| {
-            RepairedPixel { x, colours: colours.map(|counts| bridge(counts.first + x)) }
+        // Green, which starts at place 2, is sound.
+        let reach = |first: usize| usize::from(first != 2);
+        let repaired: Vec<_> = (0..length).step_by(spacing).map(|x| {
+            let bridge = |Counts { first, .. }| {
+                Bridge { left: first + x - reach(first), right: first + x + reach(first), share: 0.4 }
+            };
+            RepairedPixel { x, colours: colours.map(bridge) }
         }).collect();
         let cases = [
             (Quantiser::Linear8, 3), (Quantiser::Linear16, 6),
@@ -64,7 +69,8 @@ proptest! {
                 let mut whole = vec![0.0; line.len()];
                 isa.shade(|_| (line, weight), 1, shade, &mut whole);
                 let between = |x: usize| whole[x - 1] + (whole[x + 1] - whole[x - 1]) * 0.4;
-                let pixel = |x| if x % 37 == 0 { between(first + x) } else { whole[first + x] };
+                let is_repaired = |x| x % spacing == 0 && reach(first) > 0;
+                let pixel = |x| if is_repaired(x) { between(first + x) } else { whole[first + x] };
                 (0..length).map(pixel).collect::<Vec<_>>()
             });
             let mut mixed = shaded.clone();

@@ -92,13 +92,10 @@ pub fn of_scan(rig: &Rig, scan: &Scan, references: Option<&References>) -> Words
 
 /// Warnings that a healthy rig is known to get, after which its picture must still be right.
 pub fn false_alarms(rig: &Rig, scan: &Scan) -> Words {
-    let (mut alarms, Extras { exposures, removes_dust, makes_positive, .. }) =
-        (Causes::default(), scan.extras);
+    let (mut alarms, exposures) = (Causes::default(), scan.extras.exposures);
     // In a long exposure, this sensor's uneven dark signal shows in its few shielded pixels.
     let is_long = rig.sensor.name() == "tcd1304" && (exposures > 1 || scan.negative);
     alarms.add(is_long, &["shielded pixels are stuck", "dark reference's lines"]);
-    // Noise in weak infrared passes for film that is too bright.
-    alarms.add(removes_dust && (scan.negative || makes_positive), &["negative is over-exposed"]);
     alarms.0
 }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::line::SeenLine;
 use super::share::Share;
-use crate::measure::count_where;
+use crate::isa::count_where;
 
 /// A pixel above this value is lost.
 const TOO_BRIGHT: f32 = 1.05;

@@ -80,9 +80,15 @@ impl Planes<'_> {
                 negative.lost_film.value() > MOST_LOST_FILM
                     || negative.too_bright.value() > MOST_BARE_LIGHT
             });
-            return is_lost.then(|| {
-                format!("the negative is over-exposed, and its thin parts are saturated; {REMEDY}")
-            });
+            let mut infrared = self.0.iter().filter(|plane| plane.negative.is_none());
+            let fault = if is_lost {
+                "the negative is over-exposed, and its thin parts are saturated"
+            } else if infrared.any(|plane| plane.saturated.value() > MOST_BARE_LIGHT) {
+                "the infrared is saturated, so faint dust does not show in it"
+            } else {
+                return None;
+            };
+            return Some(format!("{fault}; {REMEDY}"));
         }
         let saturated =
             self.worst(|plane| plane.saturated.value().max(plane.converter_end.reached.value()));
