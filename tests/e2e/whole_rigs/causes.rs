@@ -1,7 +1,6 @@
 //! What may be wrong with a scan, by the words that would name it. With none, a scan is healthy.
 
 use super::case::Words;
-use super::extras::Extras;
 use super::light::Light;
 use super::references::References;
 use super::rig::{Motion, Rig, White, gap};
