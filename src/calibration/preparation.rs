@@ -289,7 +289,7 @@ impl<'a> Preparation<'a> {
     fn uncalibrated(&mut self) -> Result<Calibration> {
         log::warn!(
             "this rig has no references for mode {}, so the picture is not corrected for shading \
-             or colour; take them with `ccdscan calibrate`",
+             or colour; take them with `ccdscan calibrate`, as the user who scans",
             self.meter.setup.mode.name
         );
         let guess = first_guess(self.meter.device.camera.as_ref(), &self.meter.setup)?;

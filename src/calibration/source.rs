@@ -66,7 +66,8 @@ impl CameraSource {
     ) -> Result<Vec<Taken>> {
         if self.hardware.platen(source).white_strip.is_some() {
             return Err(Error::invalid(
-                "this source has a white strip, and takes its own references there",
+                "this source has a white strip, and takes its own references there; to take them \
+                 by hand, remove its white-strip-mm",
             ));
         }
         self.wake(stop)?;

@@ -71,8 +71,9 @@ pub fn examine(responds: &[bool], layout: Layout, lit_dummies: Option<usize>) ->
 /// Why the layout is wrong, where the right one cannot be told.
 fn unplaced(lit: &Range<usize>, active: PixelSpan, leaks: bool) -> String {
     format!(
-        "pixels {} to {} respond to light, which {}; they are not the picture's {} pixels, so \
-         light the whole line evenly and run this again, or find the layout with `ccdscan live`",
+        "pixels {} to {} respond to light, which {}; that does not show where the picture's {} \
+         pixels begin, so light the whole line evenly and run this again, or find the layout with \
+         `ccdscan live`",
         lit.start,
         lit.end - 1,
         if leaks { "includes shielded ones" } else { "is beyond layout.active" },

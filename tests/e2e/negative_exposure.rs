@@ -19,16 +19,23 @@ fn the_base_comes_out_neutral_beside_the_fringes_of_bare_light() {
 #[test]
 fn infrared_is_warned_of_only_when_it_is_saturated() {
     let folder = Folder::new("");
-    for (infrared, is_saturated) in [(50_000, false), (u16::MAX, true)] {
+    for (infrared, options, is_saturated) in [
+        (50_000, "--film-type Negative", false),
+        (50_000, "--digital-gain 2", false),
+        (u16::MAX, "--film-type Negative", true),
+    ] {
         let pixel = |at: u16| [30_000 + at % 997, 16_000 + at % 499, 9_000 + at % 251, infrared];
         let pixels: Vec<[u16; 4]> = (0..40_000).map(pixel).collect();
         folder.write("film.raw", bytemuck::cast_slice(&pixels));
-        let run = folder.tool(
+        let run = folder.tool(&format!(
             "process film.raw --width 200 --colours interleaved --order rgbi --optical-dpi 1200 \
-             --film-type Negative --remove-dust -o out.png",
-        );
+             {options} --remove-dust -o out.png"
+        ));
         let warnings = &run.succeeded().stderr;
         assert_eq!(warnings.contains("infrared is saturated"), is_saturated, "{warnings}");
-        assert!(!warnings.contains("over-exposed"), "{warnings}");
+        assert!(
+            !warnings.contains("over-exposed") && !warnings.contains("highlights"),
+            "{warnings}"
+        );
     }
 }

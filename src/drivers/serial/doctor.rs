@@ -50,6 +50,9 @@ pub fn saturation(
     let layout = probe.rig.layout;
     let (full, stated) = (profile.line.full_scale(), profile.saturation_counts);
     let (shortest, longest) = board.abilities().exposure.clone().into_inner();
+    if shortest == longest {
+        return Ok(Outcome::skipped("the exposure is fixed, so this cannot be measured"));
+    }
     let measure = |board: &mut dyn Camera, exposure| -> Result<(f64, Option<f64>)> {
         let traces = probe.traces(board, (&Levels::plain(exposure), true), 2, stop)?;
         let (sign, bright) = if layout.inverted { (-1.0, 0.1) } else { (1.0, 0.9) };

@@ -1,7 +1,7 @@
 //! Reading a board that is asked for each line singly.
 //!
-//! Such lines have no mark. A line is taken only if the port was silent before the request, and
-//! exactly its bytes came before the port fell silent again.
+//! Such lines need no mark. A line is taken only if the port was silent before the request, and
+//! exactly its bytes came before the port fell silent again. If it has a sync, they count from there.
 
 use std::time::{Duration, Instant};
 
@@ -18,6 +18,8 @@ const LATE: Duration = Duration::from_millis(700);
 const PATIENCE: Duration = Duration::from_secs(2);
 /// A board that stays silent for this long beyond its usual delay owes no answer.
 const QUIET: Duration = Duration::from_millis(200);
+/// The most that a board may say before its line's sync, beyond a line's own length.
+const LONGEST_PREAMBLE: usize = 4096;
 
 pub struct Requests {
     request: Pattern,
@@ -85,19 +87,23 @@ impl Requests {
         board.send(&self.request, exposure, stop)?;
         let asked = Instant::now();
         let (due, wanted) = (asked + board.profile.line_time(exposure), board.profile.line.bytes());
-        let mut bytes = Vec::with_capacity(wanted);
-        while bytes.len() <= 2 * wanted {
-            let deadline = if bytes.len() < wanted { due + LATE } else { Instant::now() + gap };
+        let (mut bytes, mut found) = (Vec::with_capacity(wanted), 0);
+        while bytes.len() <= 2 * wanted + LONGEST_PREAMBLE {
+            let deadline = if found < wanted { due + LATE } else { Instant::now() + gap };
             let piece = board.read(deadline, stop)?;
+            if piece.is_empty() {
+                break;
+            }
             bytes.extend_from_slice(piece);
-            if piece.is_empty() || bytes.len() > wanted && Instant::now() > due + LATE {
+            found = board.profile.line.without_preamble(&bytes).len();
+            if found > wanted && Instant::now() > due + LATE {
                 break;
             }
         }
         if bytes.is_empty() {
             return Ok(Err(Flaw::Silence));
         }
-        let line = board.profile.line.read(&bytes);
+        let line = board.profile.line.read(board.profile.line.without_preamble(&bytes));
         self.is_settled = line.is_ok();
         Ok(line.map(|line| (line, asked)))
     }

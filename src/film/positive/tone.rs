@@ -12,15 +12,16 @@ const LINEAR_WHITE: f32 = 0.9;
 /// How quickly the toe fades as the exposure rises, as a power of it.
 const LINEAR_TOE: f32 = 2.0;
 /// A negative that holds a longer range than this is printed on softer paper.
-const PRINT_DECADES: f32 = 1.9;
+const PRINT_DECADES: f32 = 2.3;
 /// A print is no lighter than this, so that not even a glint reaches the last code.
 const PAPER_WHITE: f32 = 0.99;
 /// A print's contrast in the shadows, where it has not yet begun to bend towards paper white.
 const PRINT_CONTRAST: f32 = 1.1;
-/// A print exposes the highlights this many times more than what comes out at half of paper white.
-const PRINT_WHITE: f32 = 3.0;
+/// The highlights would lie this far above paper white if the print did not bend. A mid grey, at
+/// 0.18 of the highlights, then comes out at 0.27.
+const PRINT_WHITE: f32 = 1.75;
 /// The paper's shoulder is the sharper for a larger number.
-const SHOULDER: f32 = 1.5;
+const SHOULDER: f32 = 2.5;
 /// A thin frame is printed lighter by no more than this factor, so that night stays night.
 const MOST_LIFT: f32 = 8.0;
 
@@ -128,4 +129,15 @@ pub fn correct_colours(matrix: [[f32; 3]; 3], [red, green, blue]: [&mut [f32]; 3
             }
         },
     );
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_mid_grey_prints_within_a_stop_of_itself_and_white_prints_near_the_papers() {
+        assert!((0.09..0.36).contains(&print(0.18)), "{}", print(0.18));
+        assert!((0.85..PAPER_WHITE).contains(&print(1.0)), "{}", print(1.0));
+    }
 }

@@ -12,7 +12,9 @@ use crate::measure::statistics::{median, quantile};
 const WIDEST_PART: usize = 6;
 const SHORTEST_RUN: usize = 4;
 /// The pixels beside a shield are partly lit, and charge lags into those after the picture.
-const EDGE_PIXELS: usize = 4;
+const EDGE_PIXELS: usize = 6;
+/// The light inside an edge is the median of so many pixels. A steady rise then makes no sharp step.
+const INSIDE_PIXELS: usize = 16;
 const GUARD_PIXELS: usize = 2;
 /// A margin is level to within this part of the picture's height above it.
 const FLATNESS: f32 = 0.04;
@@ -78,7 +80,7 @@ fn margin(levels: &[f32], noise: &[f32], wander: &[f32], is_inverted: bool) -> O
         let mut steps: Vec<f32> = levels[last].windows(2).map(|it| (it[1] - it[0]).abs()).collect();
         let tolerance = (FLATNESS * (usual - black)).max(3.0 * median(&mut steps)).max(3.0 * quiet);
         let is_dark = |x: usize| (levels[x] - black).abs() <= tolerance;
-        let inside = end + 2..end + 2 + 2 * SHORTEST_RUN;
+        let inside = end + 2..end + 2 + INSIDE_PIXELS;
         let step = middle(levels.get(inside.clone())?) - black;
         let is_margin = (end - SHORTEST_RUN..end).all(is_dark)
             && middle(&wander[end - SHORTEST_RUN..end]) <= 0.7 * tolerance

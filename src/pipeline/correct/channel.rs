@@ -45,7 +45,7 @@ pub fn push(
 /// The planes of one channel, which are its taps or passes.
 pub struct ChannelBuffer {
     isa: Isa,
-    channel: Channel,
+    pub channel: Channel,
     pub planes: Vec<PlaneBuffer>,
     /// The capture pixels that can be read.
     pub held: Range<usize>,

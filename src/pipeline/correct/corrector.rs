@@ -74,9 +74,7 @@ impl Corrector {
             buffers.collect::<Result<_>>()?
         };
         if plan.settings.negative {
-            // Infrared passes film and bare light alike, so its noise would pass for lost film.
-            let visible = buffers.iter_mut().zip(channels).filter(|it| *it.1 != Channel::Infrared);
-            visible.for_each(|(buffer, _)| buffer.expect_negative());
+            buffers.iter_mut().for_each(ChannelBuffer::expect_negative);
         }
         Ok(Self {
             isa,

@@ -4,7 +4,7 @@ use super::super::kernels::Counts;
 use super::channel::ChannelBuffer;
 use super::health;
 use crate::error::Result;
-use crate::line::RawLine;
+use crate::line::{Channel, RawLine};
 
 pub trait RowSource: Send {
     fn push(&mut self, line: &RawLine, at: LinePlace) -> Result<()>;
@@ -28,9 +28,12 @@ pub trait RowSource: Send {
     /// What was poor about the exposure or the references, one line each.
     fn warnings(&self, lamp_was_seen: bool) -> Vec<String> {
         let buffers = self.buffers();
-        let monitors: Vec<_> = buffers.iter().flat_map(ChannelBuffer::monitors).collect();
-        let peak = buffers.iter().find_map(ChannelBuffer::saturated_peak);
-        let mut warnings = health::warnings(&monitors, peak, lamp_was_seen);
+        let (infrared, picture): (Vec<_>, Vec<_>) =
+            buffers.iter().partition(|it| it.channel == Channel::Infrared && buffers.len() > 1);
+        let peak = picture.iter().find_map(|buffer| buffer.saturated_peak());
+        let [picture, infrared]: [Vec<_>; 2] = [picture, infrared]
+            .map(|it| it.into_iter().flat_map(ChannelBuffer::monitors).collect());
+        let mut warnings = health::warnings(&picture, &infrared, peak, lamp_was_seen);
         warnings.extend(buffers.iter().find_map(ChannelBuffer::patch_warning));
         warnings.extend(buffers.iter().find_map(ChannelBuffer::black_warning));
         warnings

@@ -139,7 +139,8 @@ impl Reader<'_> {
         if registers.is_empty() || inputs.len() < registers.len() {
             return Err(node.error(
                 "must switch in at least one register, and at most one for each input; \
-                 see its hold and the registers' when",
+                 see its hold and the registers' when, and describe two registers that take turns \
+                 at one output as one, with edges-per-element = 1",
             ));
         }
         Ok(registers)

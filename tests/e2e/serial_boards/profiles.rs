@@ -88,6 +88,21 @@ fn every_exposure_keeps_rossels_rules() {
 }
 
 #[test]
+fn what_a_board_says_before_its_sync_is_no_part_of_its_answer() {
+    let text = "format = 1\nname = 'chatty'\nsensor = 'tcd1304'\ncommands.request = '0a'\n\
+                line = { sync = \"'DATA'\", samples = 16, bits = 8, inverted = false }\n\
+                exposure.initial = 10\ntiming.ticks = 10";
+    let line = BoardProfile::parse(text, "chatty").unwrap().line;
+    let read = |parts: &[&[u8]]| line.read(line.without_preamble(&parts.concat()));
+    for preamble in [&b""[..], b"SHUTTER 10\r\n", b"DAT"] {
+        assert_eq!(read(&[preamble, b"DATA", &[1; 16]]).unwrap().samples, [257; 16]);
+        assert!(read(&[preamble, b"DATA", &[1; 15]]).is_err());
+    }
+    // A late answer must not hide before the next one.
+    assert!(read(&[b"DATA", &[1; 16], b"DATA", &[2; 16]]).is_err());
+}
+
+#[test]
 fn the_emulators_checksum_has_the_published_check_value() {
     assert_eq!(Stephan::crc(b"123456789"), 0x29b1);
 }

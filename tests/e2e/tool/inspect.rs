@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::captures::writers::npy;
 use super::{assert_refused, json};
 use crate::support::{Folder, Picture, Run, photograph, tool};
 
@@ -186,6 +187,31 @@ fn a_grey_picture_file_is_searched_for_colours_too() {
     let found = json(&folder.tool("inspect raw.pgm --json"));
     assert_eq!((&found["colours"], &found["bits"]), (&json!("by-line"), &json!(12)));
     assert_eq!(pasted(&folder, &found, "raw-processed.png").size().0, 701 - SHIELDED);
+}
+
+#[test]
+fn a_shield_is_found_though_its_edge_is_soft() {
+    let folder = Folder::new("");
+    let soft = |x: usize, y| {
+        let lit = ((x as f32 - 39.0) / 7.0).clamp(0.0, 1.0);
+        lit * PLAIN.level(x.max(SHIELDED + x % 2), y, 1) + (1.0 - lit) * PLAIN.level(x % 8, y, 1)
+    };
+    Picture::from_fn(PLAIN.width, LINES, 1, |x, y, _| soft(x, y)).save(folder.path("raw.pgm"));
+    let found = json(&folder.tool("inspect raw.pgm --json"));
+    assert!((30..40).contains(&found["shielded"][1].as_u64().unwrap()), "{found}");
+    assert!((44..48).contains(&found["active"][0].as_u64().unwrap()), "{found}");
+}
+
+#[test]
+fn the_bits_hold_the_infrared_of_a_dense_slide_too() {
+    let folder = Folder::new("");
+    let level = |at: usize| match at % 4 {
+        3 => 0.8,
+        colour => 0.2 * PLAIN.level(at / 4 % 100, at / 400, colour),
+    };
+    let counts = (0..LINES * 400).flat_map(|at| ((65535.0 * level(at)) as u16).to_le_bytes());
+    folder.write("slide.npy", npy("<u2", false, &[LINES, 100, 4], &counts.collect::<Vec<_>>()));
+    assert_eq!(json(&folder.tool("inspect slide.npy --json"))["bits"], 16);
 }
 
 #[test]

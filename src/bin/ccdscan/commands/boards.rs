@@ -112,7 +112,15 @@ fn print_in_full((profile, sensor): &(BoardProfile, Sensor)) -> Result<()> {
         ("Source", profile.source.clone()),
         ("Link", profile.baud.map_or("any baud rate".into(), |baud| format!("{} baud", baud.0))),
         ("Framing", format!("{}, {:.1} lines a second", framing(profile), lines_a_second(profile))),
-        ("Line", format!("{} samples of {} bits; light is {light}", line.samples, line.bits)),
+        (
+            "Line",
+            format!(
+                "{} samples of {} bits in {} bytes; light is {light}",
+                line.samples,
+                line.bits,
+                line.bytes()
+            ),
+        ),
         ("Sensor", sensor.title.clone()),
         ("Pixels", format!("active {}{}", sensor.layout.active, shielded.unwrap_or_default())),
         ("Saturation", format!("{} counts above black", profile.saturation_counts)),
@@ -122,7 +130,8 @@ fn print_in_full((profile, sensor): &(BoardProfile, Sensor)) -> Result<()> {
         ),
     ];
     let mut table = Table::new(["Property", "Value"]);
-    facts.iter().for_each(|(name, value)| table.add([name, value], PLAIN));
+    let known = facts.iter().filter(|(_, value)| !value.is_empty());
+    known.for_each(|(name, value)| table.add([name, value], PLAIN));
     table.print()?;
 
     let notes = profile.inferred.iter().map(|(key, note)| (key.as_str(), note.as_str()));

@@ -92,7 +92,7 @@ impl Operator for Session<'_> {
 
 fn name(check: Check) -> &'static str {
     match check {
-        Check::Permissions => "permissions",
+        Check::Permissions => "connection",
         Check::Camera => "camera",
         Check::Eeprom => "EEPROM",
         Check::Profile => "profile",
@@ -141,6 +141,7 @@ fn print_rig_lines(rig: &str, findings: &[Finding]) -> Result<()> {
     }
     if !tables.is_empty() {
         say(format_args!("\n{}", paint(HEADING, "# The findings, as lines for the rig")))?;
+        say("# To keep a line, put it under the heading of that name in the rig's file.")?;
     }
     for (table, lines) in tables {
         let table = table.map(|table| format!(".{table}")).unwrap_or_default();

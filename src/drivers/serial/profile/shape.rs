@@ -54,6 +54,13 @@ impl LineShape {
         to.wrapping_sub(from) & encoding.map_or(u32::MAX, Encoding::most)
     }
 
+    /// An answer to a request from its sync on, if it has one. Many boards first echo the request,
+    /// or print their settings.
+    pub fn without_preamble<'a>(&self, answer: &'a [u8]) -> &'a [u8] {
+        let start = (0..answer.len()).find(|&at| answer[at..].starts_with(&self.sync));
+        &answer[start.unwrap_or(0)..]
+    }
+
     /// Checks the start of a line, of at least [`Self::head_bytes`], and gives any counter in it.
     pub fn read_head(&self, bytes: &[u8]) -> Result<Option<u32>, Flaw> {
         if !bytes.starts_with(&self.sync) {

@@ -17,10 +17,13 @@ const MOST_LOST_FILM: f32 = 0.02;
 const MOST_BARE_LIGHT: f32 = 0.8;
 /// A fault of the shielded pixels or of the white must show in this share of the lines.
 const LASTING: f32 = 0.25;
+const REMEDY: &str = "use less light, exposure or analogue gain";
 
-/// One line for each fault that any plane shows. `peak` is a run of saturated capture pixels.
+/// One line for each fault that the picture's `planes` show, or the `infrared` ones that serve only
+/// to find dust. `peak` is a run of saturated capture pixels.
 pub fn warnings(
     planes: &[&PlaneMonitor],
+    infrared: &[&PlaneMonitor],
     peak: Option<Range<usize>>,
     lamp_was_seen: bool,
 ) -> Vec<String> {
@@ -31,6 +34,7 @@ pub fn warnings(
         planes.shadowed_white(),
         planes.highlights(peak),
         planes.missing_light(lamp_was_seen),
+        Planes(infrared).saturated_infrared(),
     ];
     faults.into_iter().flatten().collect()
 }
@@ -73,22 +77,15 @@ impl Planes<'_> {
     }
 
     fn highlights(&self, peak: Option<Range<usize>>) -> Option<String> {
-        const REMEDY: &str = "use less light, exposure or analogue gain";
         if self.0.iter().any(|plane| plane.negative.is_some()) {
             let mut negatives = self.0.iter().filter_map(|plane| plane.negative.as_ref());
             let is_lost = negatives.any(|negative| {
                 negative.lost_film.value() > MOST_LOST_FILM
                     || negative.too_bright.value() > MOST_BARE_LIGHT
             });
-            let mut infrared = self.0.iter().filter(|plane| plane.negative.is_none());
-            let fault = if is_lost {
-                "the negative is over-exposed, and its thin parts are saturated"
-            } else if infrared.any(|plane| plane.saturated.value() > MOST_BARE_LIGHT) {
-                "the infrared is saturated, so faint dust does not show in it"
-            } else {
-                return None;
-            };
-            return Some(format!("{fault}; {REMEDY}"));
+            return is_lost.then(|| {
+                format!("the negative is over-exposed, and its thin parts are saturated; {REMEDY}")
+            });
         }
         let saturated =
             self.worst(|plane| plane.saturated.value().max(plane.converter_end.reached.value()));
@@ -110,6 +107,12 @@ impl Planes<'_> {
                     .to_owned()
             })
         }
+    }
+
+    fn saturated_infrared(&self) -> Option<String> {
+        (self.worst(|plane| plane.saturated.value()) > MOST_BARE_LIGHT).then(|| {
+            format!("the infrared is saturated, so faint dust does not show in it; {REMEDY}")
+        })
     }
 
     fn missing_light(&self, lamp_was_seen: bool) -> Option<String> {

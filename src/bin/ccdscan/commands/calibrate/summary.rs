@@ -98,6 +98,10 @@ impl Summary {
         say(paint(HEADING, format_args!("White and dark along the line{mode}")))?;
         plot.lines().iter().try_for_each(say)?;
         say(plot.pixel_numbers(1) + "\n")?;
-        table.print()
+        table.print()?;
+        if self.mode.is_none() && self.rows.iter().all(|row| row.dark.is_none()) {
+            say("\nThere is no dark reference, so deep shadows may show faint stripes.")?;
+        }
+        Ok(())
     }
 }

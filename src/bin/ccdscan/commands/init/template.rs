@@ -102,6 +102,10 @@ pub fn rig(name: &str, flags: &Init) -> Result<String> {
         text.stray("raw", flags.raw.as_deref());
         bed(&mut text, flags);
     }
+    if flags.board() == BoardFlag::Serial {
+        text.hint("saturation-counts", "2000", "as `ccdscan doctor` measures it");
+        text.key("calibration.lines", Some(32.0), "", "the usual 192 are slow on these boards");
+    }
     motion(&mut text, &rig, flags)?;
     if flags.board().is_own() || flags.lamp.is_some() {
         text.table(&format!("{rig}.lamp"), flags.lamp.is_some(), "a lamp on the board's outputs");
@@ -227,7 +231,11 @@ fn film(text: &mut Text, rig: &str, flags: &Init) {
         text.table(&format!("{rig}.simulation.film"), true, "a strip of four negatives");
         text.key("specks-per-cm2", Some(10.0), "", "");
         text.hint("stock", "\"slide\"", "or \"black-and-white\" or \"kodachrome\"");
-        text.hint("frames", "[{ picture = \"photo.png\" }]", "instead of drawn landscapes");
+        text.hint(
+            "frames",
+            "[{ picture = \"photo.png\" }]",
+            "2 wide by 3 high, in place of drawn ones",
+        );
     }
 }
 

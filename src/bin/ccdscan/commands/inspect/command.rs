@@ -115,7 +115,8 @@ fn described(capture: &CaptureFiles, mut report: Report, stop: &Stop) -> Result<
             starts_with_green: matches!(mosaic, Mosaic::Grbg | Mosaic::Gbrg),
         }),
     };
-    let found = LineFindings::of(&mut lines, stated)?;
+    let mut found = LineFindings::of(&mut lines, stated)?;
+    found.range[1] = found.range[1].max(lines.greatest.into());
     report.state("format", "described");
     report.state("width", found.width);
     report.state("lines", found.colours.value.size(lines.width(), shape.height).1);

@@ -111,8 +111,9 @@ impl Report {
             };
             self.note(format!(
                 "The samples do not show which colour is red. If red and blue come out swapped, \
-                 give --{key} {}.",
-                letters.chars().map(swap).collect::<String>()
+                 give --{key} {}{}.",
+                letters.chars().map(swap).collect::<String>(),
+                if key == "order" { ", and change the sign of any --row-delay" } else { "" }
             ));
         }
     }
@@ -137,19 +138,23 @@ impl Report {
         if !has_margins {
             self.note(
                 "No dark pixels stand out at either end of the line, so black and the polarity are \
-                 not known. If the picture comes out as a negative, give --inverted.",
+                 not known. If more light gives lower numbers, give --inverted. For a negative on \
+                 film, give --make-positive.",
             );
         }
         match found.row_delay {
             Some(Ok(estimate)) => {
-                let lines = (estimate.lines * 100.0).round() / 100.0;
+                // Adding zero turns -0 into 0.
+                let lines = (estimate.lines * 100.0).round() / 100.0 + 0.0;
                 let is_sure = estimate.confidence > 0.6 && estimate.range.is_none();
                 let certainty = if is_sure { Certainty::Sure } else { Certainty::Likely };
                 self.add("row-delay", certainty.about(lines), lines.abs() >= LEAST_DELAY_LINES);
                 if let Some([least, most]) = estimate.range {
                     self.note(format!(
                         "The row delay ranges from {least:.1} to {most:.1} lines, so the speed \
-                         varies. Try --recover-speed with --row-spacing in its place."
+                         varies. In place of --row-delay, give --recover-speed and the sensor's \
+                         --row-spacing. Without a datasheet, try --row-spacing={lines:.0}; a wrong \
+                         number only stretches the picture."
                     ));
                 }
             }

@@ -45,11 +45,13 @@ pub struct CaptureLines<'a> {
     stop: &'a Stop,
     /// With the line that it gives next.
     reader: (CaptureReader<'a>, usize),
+    /// The greatest sample that was read, in the infrared too.
+    pub greatest: u16,
 }
 
 impl<'a> CaptureLines<'a> {
     pub fn new(capture: &'a CaptureFiles, stop: &'a Stop) -> Self {
-        Self { capture, stop, reader: (CaptureReader::new(capture, 0, stop), 0) }
+        Self { capture, stop, reader: (CaptureReader::new(capture, 0, stop), 0), greatest: 0 }
     }
 
     pub fn colours(&self) -> usize {
@@ -76,6 +78,7 @@ impl SampleLines for CaptureLines<'_> {
         for index in self.reader.1..lines.end {
             self.reader.0.read_line(&mut line)?;
             self.reader.1 += 1;
+            self.greatest = line.iter().copied().fold(self.greatest, u16::max);
             if index >= lines.start {
                 let pixels = line.chunks_exact(shape.channels);
                 into.extend(pixels.flat_map(|pixel| &pixel[..colours]).copied().map(f32::from));
