@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::meter::{Calibration, Meter};
 use super::offsets::BLACK_COUNTS;
-use super::plane_levels::{levels_within, rebase};
+use super::plane_levels::{levels_within, rebase, rebased_patch};
 use crate::camera::Levels;
 use crate::line::{FULL_SCALE, LineFormat, Plane, PlaneProfile, Profile, References};
 use crate::measure::median;
@@ -136,7 +136,7 @@ impl Adjustment {
                 };
                 rebase(plane, old, new, |place| (filter(place) * factors.excess() / common) as f32);
                 let signal = (factors.exposure * factors.gain) as f32;
-                plane.patch = plane.patch.filter(|_| keeps_patch).map(|it| it * signal);
+                plane.patch = rebased_patch(plane, old, new, signal).filter(|_| keeps_patch);
             }
             white
         });

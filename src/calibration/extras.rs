@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use super::meter::{Calibration, Meter};
-use super::plane_levels::rebase;
+use super::plane_levels::{rebase, rebased_patch};
 use crate::camera::{Levels, Purpose, Readout};
 use crate::error::Result;
 use crate::line::{PlaneProfile, Profile, References};
@@ -94,7 +94,8 @@ pub fn references(
         rebase(&mut white, original.dark, new_dark, |_| original.white_factor * share);
         // The patch would correct the first exposure's lamp and not the others', which then differ.
         let keeps_patch = extras.exposures == 1 && !original.is_infrared;
-        white.patch = white.patch.filter(|_| keeps_patch).map(|it| it * original.white_factor);
+        white.patch = rebased_patch(&white, original.dark, new_dark, original.white_factor)
+            .filter(|_| keeps_patch);
         Some(white)
     });
     let white = white.collect::<Option<_>>().map(|planes| Profile { planes });
@@ -116,7 +117,10 @@ pub fn references(
 fn scaled_dark(originals: &[Original<'_>]) -> Option<Profile> {
     let scaled = |original: &Original<'_>| {
         let mut dark = original.dark?.clone();
-        dark.levels.iter_mut().for_each(|level| *level *= original.dark_factor);
+        dark.levels
+            .iter_mut()
+            .chain(&mut dark.patch)
+            .for_each(|level| *level *= original.dark_factor);
         Some(dark)
     };
     Some(Profile { planes: originals.iter().map(scaled).collect::<Option<_>>()? })

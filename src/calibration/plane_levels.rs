@@ -24,3 +24,14 @@ pub fn rebase(
         *level = (*level - dark(old, pixel)) * factor(pixel) + dark(new, pixel);
     }
 }
+
+/// The same for the level of `white`'s patch, if it has one.
+pub fn rebased_patch(
+    white: &PlaneProfile,
+    old: Option<&PlaneProfile>,
+    new: Option<&PlaneProfile>,
+    factor: f32,
+) -> Option<f32> {
+    let dark = |dark: Option<&PlaneProfile>| dark.and_then(|it| it.patch).unwrap_or(0.0);
+    Some((white.patch? - dark(old)) * factor + dark(new))
+}

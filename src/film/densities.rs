@@ -14,7 +14,8 @@ pub fn density(light: f32) -> f32 {
 
 pub struct Densities {
     pub planes: Vec<Grid<f32>>,
-    /// The mean of the planes.
+    /// The mean of the planes. Light beyond full scale counts as full scale, since where it has
+    /// saturated the sensor, shading makes it uneven.
     pub mean: Grid<f32>,
     /// The larger of the changes in the mean from left to right and from top to bottom of a pixel.
     pub slope: Grid<f32>,
@@ -24,7 +25,8 @@ impl Densities {
     pub fn of(mut planes: Vec<Grid<f32>>) -> Self {
         planes.iter_mut().flat_map(|plane| &mut plane.values).for_each(|it| *it = density(*it));
         let count = planes.len() as f32;
-        let mean = planes[0].like(|it| planes.iter().map(|plane| plane[it]).sum::<f32>() / count);
+        let mean =
+            planes[0].like(|it| planes.iter().map(|plane| plane[it].max(0.0)).sum::<f32>() / count);
         let (right, bottom) = (mean.width - 1, mean.height - 1);
         let slope = Grid::from_fn(mean.width, mean.height, |x, y| {
             let across = mean.at(x.saturating_sub(1), y) - mean.at(right.min(x + 1), y);

@@ -78,6 +78,16 @@ impl Isa {
         }
     }
 
+    /// Runs a loop over single samples, which cannot use vectors but must round as the kernels do.
+    #[inline(always)]
+    pub fn run_scalar<R>(self, work: impl FnOnce(Math) -> R) -> R {
+        match self.0 {
+            Extensions::Baseline => work(Math::BASELINE),
+            #[cfg(target_arch = "x86_64")]
+            _ => self.run_with_math(work),
+        }
+    }
+
     /// Runs `kernel` with this instruction set's [`Floats`](super::Floats).
     #[inline(always)]
     #[cfg_attr(target_arch = "x86_64", expect(unsafe_code))]

@@ -4,12 +4,14 @@ use super::bins::Bins;
 use super::steadiness::StrayLines;
 use crate::error::{Error, Result};
 use crate::isa::Isa;
-use crate::line::{LineFormat, Profile};
+use crate::line::{FULL_SCALE, LineFormat, Profile};
 
 /// A reference that loses more than this share of its lines gets a warning.
 const MOST_LEFT_OUT: f32 = 0.1;
 /// If more than this share of a white's lines are brighter than the rest, the rest are not white.
 const MOST_BRIGHTER: f32 = 0.2;
+/// By so many counts, the noise of a few shielded pixels or a step of 8 bits may move a dark's line.
+const NOISY_BLACK: f32 = 0.01 * FULL_SCALE;
 
 /// Makes a [`Profile`] from any number of lines, with a mean that dust and spikes do not move.
 pub struct Averager {
@@ -45,12 +47,12 @@ impl Averager {
 
     /// Fails if not one whole cycle or frame came.
     pub fn finish(self) -> Result<Profile> {
-        Ok(self.conclude()?.0)
+        Ok(self.conclude(0.0)?.0)
     }
 
     /// The same for a dark reference, with a warning if its view changed.
     pub fn finish_dark(self) -> Result<Profile> {
-        let (profile, left_out) = self.conclude()?;
+        let (profile, left_out) = self.conclude(NOISY_BLACK)?;
         warn_of(left_out, "dark", "keep the lens covered for all of it");
         Ok(profile)
     }
@@ -58,7 +60,7 @@ impl Averager {
     /// The same for a white reference. It is refused if most of its lines missed the white.
     pub fn finish_white(self) -> Result<Profile> {
         const REMEDY: &str = "keep the white in view, in steady light, for all of it";
-        let (profile, left_out) = self.conclude()?;
+        let (profile, left_out) = self.conclude(0.0)?;
         if left_out.brighter > MOST_BRIGHTER {
             return Err(Error::invalid(format!(
                 "{:.0} % of the white reference's lines are brighter than the rest; {REMEDY}",
@@ -69,7 +71,7 @@ impl Averager {
         Ok(profile)
     }
 
-    fn conclude(mut self) -> Result<(Profile, StrayLines)> {
+    fn conclude(mut self, noticed_counts: f32) -> Result<(Profile, StrayLines)> {
         self.health?;
         if self.planes.iter().any(|plane| plane.views() == 0) {
             return Err(Error::invalid(format!(
@@ -79,7 +81,8 @@ impl Averager {
             )));
         }
         let mut most = StrayLines::default();
-        for StrayLines { darker, brighter } in self.planes.iter_mut().map(Bins::drop_strays) {
+        for bins in &mut self.planes {
+            let StrayLines { darker, brighter } = bins.drop_strays(noticed_counts);
             most = StrayLines {
                 darker: most.darker.max(darker),
                 brighter: most.brighter.max(brighter),

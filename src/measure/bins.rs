@@ -112,14 +112,15 @@ impl Bins {
         self.bins.iter().map(|bin| bin.views).sum()
     }
 
-    /// Drops the bins that saw another view than the rest.
-    pub fn drop_strays(&mut self) -> StrayLines {
+    /// Drops the bins that saw another view than the rest, and tells of those that lay at least
+    /// so many counts apart.
+    pub fn drop_strays(&mut self, noticed_counts: f32) -> StrayLines {
         let (views, mut left_out) = (self.views() as f32, StrayLines::default());
         let mut excesses = strays(&brightnesses(&self.bins)).into_iter();
         self.bins.retain(|bin| {
             let Some(excess) = excesses.next().flatten() else { return true };
             let side = if excess < 0.0 { &mut left_out.darker } else { &mut left_out.brighter };
-            *side += bin.views as f32 / views;
+            *side += if excess.abs() < noticed_counts { 0.0 } else { bin.views as f32 / views };
             false
         });
         left_out

@@ -13,6 +13,8 @@ use crate::line::PlaneProfile;
 const SAME: f32 = 0.05;
 /// The top must hold more than this many times the pixels of the next count below it.
 const PILE: usize = 4;
+/// Fewer coarse samples than this may share the top by chance.
+const FEWEST_AT_TOP: usize = 8;
 /// It takes this many pixels, each between two neighbours, to show that a profile is rough.
 const FEWEST_TRIPLES: usize = 8;
 
@@ -28,7 +30,8 @@ pub fn flat_top(white: &PlaneProfile, dark: Option<&PlaneProfile>, period: usize
     let top = highest_below(levels, f32::INFINITY) - SAME;
     let from = |least: f32| count_where(levels, |level| level >= least);
     let at_top = from(top);
-    if at_top <= PILE || at_top <= PILE * (from(highest_below(levels, top) - SAME) - at_top) {
+    if at_top < FEWEST_AT_TOP || at_top <= PILE * (from(highest_below(levels, top) - SAME) - at_top)
+    {
         return None;
     }
     let is_all_flat = at_top >= levels.len() - levels.len() / 20;

@@ -104,20 +104,25 @@ fn layout(replay: &Replay, shape: PictureShape) -> Result<Layout> {
         [Some(layout.active), layout.shielded].iter().flatten().all(|span| span.last < shape.width)
     };
     let base = sensor.map(|sensor| sensor.layout).filter(fits);
-    // The active pixels alone are a usual capture. So is a part of them, unless it matters which
-    // of its pixels are the odd ones.
-    let is_doubtful = |sensor: &&Sensor| {
-        let is_staggered = sensor.rows.iter().any(|row| row.stagger_lines.len() > 1);
-        let active = sensor.layout.active.count();
-        shape.width > active || shape.width < active && is_staggered
-    };
-    if let (Some(sensor), None, None) = (sensor.filter(is_doubtful), base, replay.layout.active) {
+    if let (Some(sensor), None, None) = (sensor, base, replay.layout.active)
+        && shape.width > sensor.layout.active.count()
+    {
         log::warn!(
             "the picture's {} pixels are too few for the layout of {}, which needs {}; \
-             all are taken as active, from pixel 0 on, unless the layout is given",
+             all are taken as active, unless the layout is given",
             shape.width,
             sensor.name,
             sensor.layout.active.last + 1
+        );
+    }
+    let is_staggered = |sensor: &Sensor| sensor.rows.iter().any(|row| row.stagger_lines.len() > 1);
+    let is_cropped = |sensor: &Sensor| shape.width < sensor.layout.active.count();
+    if sensor.is_some_and(|it| is_staggered(it) && is_cropped(it))
+        && replay.corrections.tap_delay.is_none()
+    {
+        log::warn!(
+            "the picture holds only part of a staggered sensor's line, so its odd pixels may be \
+             taken for the even ones; if edges come out combed, set tap-delay to auto"
         );
     }
     base.unwrap_or(Layout::whole_line(shape.width)).overridden(replay.layout, shape.width)

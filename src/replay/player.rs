@@ -83,6 +83,12 @@ impl LineSource for Player {
         let Some(height) = window.height else {
             return Err(Error::unsupported("a file has an end, so it cannot be scanned endlessly"));
         };
+        if settings.make_positive && capture.findings.level_gains.is_some() {
+            return Err(Error::invalid(
+                "auto-levels would balance the negative and not its positive; leave it out, since \
+                 make-positive sets the balance and the exposure itself",
+            ));
+        }
         let shrink = capture.dpi.0 / window.dpi.0;
         let windowed = |whole: Axis, first: usize| {
             let step = whole.step * shrink;

@@ -20,9 +20,9 @@ fn the_base_comes_out_neutral_beside_the_fringes_of_bare_light() {
 fn infrared_is_warned_of_only_when_it_is_saturated() {
     let folder = Folder::new("");
     for (infrared, options, is_saturated) in [
-        (50_000, "--film-type Negative", false),
+        (50_000, "--make-positive", false),
         (50_000, "--digital-gain 2", false),
-        (u16::MAX, "--film-type Negative", true),
+        (u16::MAX, "--make-positive", true),
     ] {
         let pixel = |at: u16| [30_000 + at % 997, 16_000 + at % 499, 9_000 + at % 251, infrared];
         let pixels: Vec<[u16; 4]> = (0..40_000).map(pixel).collect();
@@ -34,7 +34,7 @@ fn infrared_is_warned_of_only_when_it_is_saturated() {
         let warnings = &run.succeeded().stderr;
         assert_eq!(warnings.contains("infrared is saturated"), is_saturated, "{warnings}");
         assert!(
-            !warnings.contains("over-exposed") && !warnings.contains("highlights"),
+            !warnings.contains("over-exposed") && !warnings.contains("highlights are"),
             "{warnings}"
         );
     }

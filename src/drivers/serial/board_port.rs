@@ -12,6 +12,7 @@ use crate::stop::Stop;
 const READ_BYTES: usize = 1 << 14;
 /// Enough of an unknown board's bytes to hold three of its lines.
 const OVERHEARD_BYTES: usize = 1 << 15;
+const MOST_QUOTED_BYTES: usize = 120;
 /// The time in which a port must take a command.
 const WRITE_PATIENCE: Duration = Duration::from_secs(1);
 
@@ -80,6 +81,11 @@ impl BoardPort {
     pub fn failure(&self, flaw: Flaw) -> Error {
         let BoardProfile { name, baud, .. } = &self.profile;
         let mismatch = format!("the board does not behave as profile {name} says: {flaw}");
+        if let Some(words) = self.words_in_place_of_a_line(flaw) {
+            let advice = "check the rig's port, and the profile's commands and exposure";
+            return Error::invalid(format!("{mismatch}; it answered {words:?}, so {advice}"))
+                .within(self.port.path().display());
+        }
         let error = match (&self.overheard, flaw) {
             (_, Flaw::Silence) if self.port.is_pipe() => {
                 Error::io("no lines come through the pipe; start the program that writes into it")
@@ -107,6 +113,15 @@ impl BoardPort {
             },
         };
         error.within(self.port.path().display())
+    }
+
+    /// The last answer, if that was a little text, as a firmware's refusal of a command is.
+    fn words_in_place_of_a_line(&self, flaw: Flaw) -> Option<&str> {
+        let Flaw::Length { found: found @ ..=MOST_QUOTED_BYTES, .. } = flaw else { return None };
+        let bytes = self.overheard.as_ref()?;
+        let text = str::from_utf8(&bytes[bytes.len().checked_sub(found)?..]).ok()?.trim();
+        let is_plain = text.bytes().all(|it| it.is_ascii_graphic() || it.is_ascii_whitespace());
+        (is_plain && text.contains(char::is_alphabetic)).then_some(text)
     }
 
     /// A built-in streaming profile that fits what came. Nothing is sent to find out.

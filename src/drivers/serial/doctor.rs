@@ -13,6 +13,8 @@ const LINK_LINES: u32 = 16;
 const FLAT: f64 = 0.1;
 /// Calibration puts white at 0.81 of the stated saturation, so that may be this much too high.
 const MOST_OVERSTATED: f64 = 1.1;
+/// The value for the rig is this part of the measured one, so that every saturated sample reaches it.
+const CLEAR_OF_NOISE: f64 = 0.99;
 const LONGEST_EXPOSURE: Duration = Duration::from_millis(500);
 
 /// Whether the board gives a line of the profile's shape, in a capture that has begun.
@@ -94,5 +96,6 @@ fn judge(measured: f64, stated: u32) -> Outcome {
     } else {
         Outcome::passed(format!("{seen}, and {stated} are used"))
     };
-    outcome.with_line(None, format!("saturation-counts = {:.0}", measured.max(1.0)))
+    outcome
+        .with_line(None, format!("saturation-counts = {:.0}", (CLEAR_OF_NOISE * measured).max(1.0)))
 }

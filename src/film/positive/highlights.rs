@@ -10,6 +10,8 @@ use crate::film::densities::{Densities, quantile_of};
 const DARKER_SHARE: f32 = 0.9;
 /// The share that must stay below the highlights in every layer.
 const UNCLIPPED_SHARE: f32 = 0.997;
+/// A tone that is this much denser than a picture's whites, about three stops, is a lamp or a glint.
+const LAMPS_DENSITY: f32 = 0.55;
 /// Film with nothing denser is all but blank, and stretching it further would show only grain.
 const LEAST_DENSITY: f32 = 0.3;
 /// Two balances that differ by this much still partly agree.
@@ -54,14 +56,17 @@ impl Layers<'_> {
         };
         // Neither one noisy pixel nor a neighbour that is clipped at black may set the white.
         let tone = |layer, pixel| self.at(layer, pixel).min(self.around(layer, pixel));
-        let peaks = pictures.iter().map(|pixels| peak_of(pixels, &contrasts, tone));
+        let peaks =
+            pictures.iter().map(|pixels| densest(pixels, UNCLIPPED_SHARE, &contrasts, tone));
         let white = peaks.fold(LEAST_DENSITY, f32::max);
         contrasts.into_iter().map(|contrast| contrast * white).collect()
     }
 
-    /// How dense some pixels get in any layer, where each layer's density counts in these `units`.
+    /// How dense some pixels get in any layer, leaving out lamps. Each layer's density counts in
+    /// these `units`.
     pub fn peak(&self, pixels: &[usize], units: &[f32]) -> f32 {
-        peak_of(pixels, units, |layer, pixel| self.at(layer, pixel))
+        let above = |share| densest(pixels, share, units, |layer, pixel| self.at(layer, pixel));
+        above(UNCLIPPED_SHARE).min(above(DARKER_SHARE) + LAMPS_DENSITY / units[units.len() / 2])
     }
 
     /// The balance of a picture's whites. They are ranked by their thinnest layer, since a bright
@@ -101,8 +106,14 @@ impl Layers<'_> {
     }
 }
 
-fn peak_of(pixels: &[usize], units: &[f32], density: impl Fn(usize, usize) -> f32) -> f32 {
-    quantile_of(pixels, UNCLIPPED_SHARE, |pixel| {
+/// The tone that a `share` of the pixels stay below in every layer.
+fn densest(
+    pixels: &[usize],
+    share: f32,
+    units: &[f32],
+    density: impl Fn(usize, usize) -> f32,
+) -> f32 {
+    quantile_of(pixels, share, |pixel| {
         let layers = units.iter().enumerate().map(|(layer, unit)| density(layer, pixel) / unit);
         layers.fold(0.0, f32::max)
     })

@@ -18,8 +18,8 @@ const PAPER_WHITE: f32 = 0.99;
 /// A print's contrast in the shadows, where it has not yet begun to bend towards paper white.
 const PRINT_CONTRAST: f32 = 1.1;
 /// The highlights would lie this far above paper white if the print did not bend. A mid grey, at
-/// 0.18 of the highlights, then comes out at 0.27.
-const PRINT_WHITE: f32 = 1.75;
+/// 0.18 of the highlights, then comes out at 0.25.
+const PRINT_WHITE: f32 = 1.6;
 /// The paper's shoulder is the sharper for a larger number.
 const SHOULDER: f32 = 2.5;
 /// A thin frame is printed lighter by no more than this factor, so that night stays night.

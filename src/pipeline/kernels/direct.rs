@@ -85,7 +85,7 @@ impl Isa {
         out: &mut [u8],
     ) {
         let (mut light, mut codes) = ([[0.0; BATCH]; 3], [0; 6 * BATCH]);
-        self.run_with_math(
+        self.run_scalar(
             #[inline(always)]
             |math| {
                 for (colour, (light, counts)) in light.iter_mut().zip(counts).enumerate() {

@@ -142,6 +142,26 @@ fn a_print_clips_nothing_and_a_thin_frame_is_printed_as_light_as_a_dense_one() {
 }
 
 #[test]
+fn a_lamp_does_not_darken_the_rest_of_its_print() {
+    let folder = Strip::of(&[ROOM]).scanned();
+    let print = |raw: &str| {
+        process(&folder, &format!("{raw} --make-positive --find-frames -o %d.pnm"));
+        Picture::load(folder.path("1.pnm")).crop(20, 200, 200, 140).mean()
+    };
+    // The lamp is five stops above the room's whites, on 2 % of the frame.
+    let raw = Picture::load(folder.path("raw.ppm"));
+    let is_lamp = |x, y| (150..190).contains(&x) && (100..140).contains(&y);
+    let lit = |x, y, colour: usize| match is_lamp(x, y) {
+        true => 10f32.powf(-[0.25, 0.655, 0.96][colour] - 2.0 * [0.94, 1.0, 1.08][colour]),
+        false => raw.at(x, y, colour),
+    };
+    Picture::from_fn(raw.width, raw.height, 3, lit).save(folder.path("lamp.ppm"));
+    let [plain, with_lamp] = ["raw.ppm", "lamp.ppm"].map(print);
+    println!("the room prints at {plain:.3}, and beside a lamp at {with_lamp:.3}");
+    assert!(with_lamp > 0.5 * plain);
+}
+
+#[test]
 fn the_reported_values_are_the_films_and_develop_part_of_the_roll_alike() {
     let folder = Strip::of(&[ROOM, SUNSET]).scanned();
     let (whole, result) = positive(&folder, "raw.ppm");
@@ -197,6 +217,9 @@ fn what_cannot_be_done_is_refused_with_its_cause() {
         let run = folder.tool(&format!("process {name} --make-positive -o positive.pnm"));
         assert!(run.status == Some(3) && run.stderr.contains("no film"), "{}", run.stderr);
     }
+    scene(FLOWER).save(folder.path("raw.ppm"));
+    let run = folder.tool("process raw.ppm --make-positive --auto-levels -o positive.pnm");
+    assert!(run.stderr.contains("would balance the negative"), "{}", run.stderr);
 }
 
 #[test]

@@ -82,6 +82,10 @@ pub fn of_scan(rig: &Rig, scan: &Scan, references: Option<&References>) -> Words
     causes.add(has_odd_black && scan.extras.exposures > 1, &["black is clipped"]);
     if scan.extras.removes_dust {
         let lamp = rig.stations[scan.station].lamp;
+        // Infrared's slot lasts as long as a negative's blue one, and gathers as much dark signal.
+        causes.add(scan.negative && lamp.is_some_and(|it| it.is_rgb), &["saturated in infrared"]);
+        // Bands in the infrared pass for scratches.
+        causes.add(rig.has("black-jumps"), &["infrared showed dust on"]);
         causes.add(rig.infrared_output(scan.station).is_none(), &["infrared"]);
         causes.add(lamp.is_some_and(|it| !it.is_rgb && !it.dimmable), &["harm a tube"]);
     }
@@ -94,7 +98,7 @@ pub fn false_alarms(rig: &Rig, scan: &Scan) -> Words {
     let (mut alarms, exposures) = (Causes::default(), scan.extras.exposures);
     // In a long exposure, this sensor's uneven dark signal shows in its few shielded pixels.
     let is_long = rig.sensor.name() == "tcd1304" && (exposures > 1 || scan.negative);
-    alarms.add(is_long, &["shielded pixels are stuck", "dark reference's lines"]);
+    alarms.add(is_long, &["shielded pixels are stuck"]);
     alarms.0
 }
 

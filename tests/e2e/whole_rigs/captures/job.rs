@@ -144,6 +144,8 @@ impl Job {
         let along = 0.03 + when(is_measured, 0.1) + when(is_mosaic, 0.05);
         // Broad stripes cannot be told from the scene, and what stays of them mimics a shift.
         let [across, along] = [across + when(destripes, 0.15), along + when(destripes, 0.12)];
+        // So does what stays of a speck.
+        let [across, along] = [across, along].map(|it| it + when(self.removes_dust, 0.02));
         // Auto-levels brightens the noise too.
         let gain = if self.levels { 3.0 } else { 1.0 };
         let column =
@@ -181,9 +183,7 @@ pub fn play(case: &mut Case) -> Played {
     let complaints: Vec<&str> = run.stderr.lines().filter(is_complaint).collect();
     let remarks: &[&str] = if job.missing_bytes > 0 { &CUT } else { &[] };
     // The backend has no other way than a warning to tell what it has measured.
-    let mut remarks = [remarks, &[": measured ", ": the speed "]].concat();
-    // A known false alarm: in eight bits, black can come out a step apart in some of a dark's lines.
-    remarks.extend((job.form.full_scale() == 255.0).then_some("dark reference's lines"));
+    let remarks = [remarks, &[": measured ", ": the speed "]].concat();
     if picture.is_none() && job.flaws.shift.is_measured && run.stderr.contains("sideways shift") {
         return Ok(vec![Outcome::Named]);
     }

@@ -113,7 +113,11 @@ impl Report {
                 "The samples do not show which colour is red. If red and blue come out swapped, \
                  give --{key} {}{}.",
                 letters.chars().map(swap).collect::<String>(),
-                if key == "order" { ", and change the sign of any --row-delay" } else { "" }
+                if key == "order" {
+                    ", and change the sign of any --row-delay or --row-spacing"
+                } else {
+                    ""
+                }
             ));
         }
     }
