@@ -188,7 +188,11 @@ impl Factors {
 
 fn scaled(mut profile: Profile, factors: &[Factors], factor: impl Fn(&Factors) -> f64) -> Profile {
     for (plane, factors) in profile.planes.iter_mut().zip(factors) {
-        plane.levels.iter_mut().for_each(|level| *level *= factor(factors) as f32);
+        plane
+            .levels
+            .iter_mut()
+            .chain(&mut plane.patch)
+            .for_each(|level| *level *= factor(factors) as f32);
     }
     profile
 }

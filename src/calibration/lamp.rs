@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::level_checks::is_black_clipped;
 use super::meter::{Calibration, Meter};
-use super::plane_levels::{levels_within, rebase};
+use super::plane_levels::{levels_within, rebase, rebased_patch};
 use crate::camera::{Levels, Purpose};
 use crate::error::Result;
 use crate::line::Profile;
@@ -105,7 +105,7 @@ impl Drift {
         for (index, (white, &factor)) in whites.zip(&self.factors).enumerate() {
             let dark = calibration.dark.as_ref().and_then(|dark| dark.planes.get(index));
             rebase(white, dark, dark, |_| factor);
-            white.patch = white.patch.map(|level| level * factor);
+            white.patch = rebased_patch(white, dark, dark, factor);
         }
         calibration
     }

@@ -67,7 +67,7 @@ impl CameraSource {
         if self.hardware.platen(source).white_strip.is_some() {
             return Err(Error::invalid(
                 "this source has a white strip, and takes its own references there; to take them \
-                 by hand, remove its white-strip-mm",
+                 by hand, set its white-strip-mm to \"none\"",
             ));
         }
         self.wake(stop)?;

@@ -149,7 +149,7 @@ impl<'a> Video<'a> {
         let outcome = if inverted == self.probe.rig.layout.inverted {
             Outcome::passed(seen)
         } else {
-            Outcome::failed(format!("{seen}, against the rig's layout; correct its inverted"))
+            Outcome::failed(format!("{seen}, against the rig's layout; change layout.inverted"))
         };
         outcome.with_line(Some("layout"), format!("inverted = {inverted}"))
     }

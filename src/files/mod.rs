@@ -4,6 +4,7 @@
 //! letter case) ends here, and so does whatever makes a file unfit to read.
 
 mod access;
+mod built_in;
 mod capture;
 mod colour_profile;
 mod names;
@@ -18,6 +19,7 @@ pub use self::toml::{Document, Node};
 pub use access::{
     AtomicFile, FileVersion, file_error, large_file_folder, large_temporary_file, open_file,
 };
+pub use built_in::BuiltInFiles;
 pub use capture::{CaptureFiles, CaptureReader, KnownLevels, files_of};
 pub use colour_profile::{profile_matrix, read_profile_matrix};
 pub use names::suggest;

@@ -1,5 +1,7 @@
 //! The mean of many lines of a reference, without the dust that passed.
 
+use std::ops::Range;
+
 use super::bins::Bins;
 use super::steadiness::StrayLines;
 use crate::error::{Error, Result};
@@ -11,7 +13,8 @@ const MOST_LEFT_OUT: f32 = 0.1;
 /// If more than this share of a white's lines are brighter than the rest, the rest are not white.
 const MOST_BRIGHTER: f32 = 0.2;
 /// By so many counts, the noise of a few shielded pixels or a step of 8 bits may move a dark's line.
-const NOISY_BLACK: f32 = 0.01 * FULL_SCALE;
+/// Darker lines are allowed less, since they may show that all the others saw light.
+const NOISY_BLACK: Range<f32> = -0.005 * FULL_SCALE..0.01 * FULL_SCALE;
 
 /// Makes a [`Profile`] from any number of lines, with a mean that dust and spikes do not move.
 pub struct Averager {
@@ -47,7 +50,7 @@ impl Averager {
 
     /// Fails if not one whole cycle or frame came.
     pub fn finish(self) -> Result<Profile> {
-        Ok(self.conclude(0.0)?.0)
+        Ok(self.conclude(0.0..0.0)?.0)
     }
 
     /// The same for a dark reference, with a warning if its view changed.
@@ -60,7 +63,7 @@ impl Averager {
     /// The same for a white reference. It is refused if most of its lines missed the white.
     pub fn finish_white(self) -> Result<Profile> {
         const REMEDY: &str = "keep the white in view, in steady light, for all of it";
-        let (profile, left_out) = self.conclude(0.0)?;
+        let (profile, left_out) = self.conclude(0.0..0.0)?;
         if left_out.brighter > MOST_BRIGHTER {
             return Err(Error::invalid(format!(
                 "{:.0} % of the white reference's lines are brighter than the rest; {REMEDY}",
@@ -71,7 +74,7 @@ impl Averager {
         Ok(profile)
     }
 
-    fn conclude(mut self, noticed_counts: f32) -> Result<(Profile, StrayLines)> {
+    fn conclude(mut self, unnoticed: Range<f32>) -> Result<(Profile, StrayLines)> {
         self.health?;
         if self.planes.iter().any(|plane| plane.views() == 0) {
             return Err(Error::invalid(format!(
@@ -82,7 +85,7 @@ impl Averager {
         }
         let mut most = StrayLines::default();
         for bins in &mut self.planes {
-            let StrayLines { darker, brighter } = bins.drop_strays(noticed_counts);
+            let StrayLines { darker, brighter } = bins.drop_strays(&unnoticed);
             most = StrayLines {
                 darker: most.darker.max(darker),
                 brighter: most.brighter.max(brighter),

@@ -5,6 +5,8 @@
 //! and each column's mean leaves out the bins that stand apart from its median. Bins that saw
 //! another view altogether, such as the table beside a white card, are left out whole.
 
+use std::ops::Range;
+
 use super::black::{Shielded, rising};
 use super::statistics::{median, quantile, some_of};
 use super::steadiness::{StrayLines, strays};
@@ -112,15 +114,15 @@ impl Bins {
         self.bins.iter().map(|bin| bin.views).sum()
     }
 
-    /// Drops the bins that saw another view than the rest, and tells of those that lay at least
-    /// so many counts apart.
-    pub fn drop_strays(&mut self, noticed_counts: f32) -> StrayLines {
+    /// Drops the bins that saw another view than the rest, and tells of those that lay beyond the
+    /// `unnoticed` counts.
+    pub fn drop_strays(&mut self, unnoticed: &Range<f32>) -> StrayLines {
         let (views, mut left_out) = (self.views() as f32, StrayLines::default());
         let mut excesses = strays(&brightnesses(&self.bins)).into_iter();
         self.bins.retain(|bin| {
             let Some(excess) = excesses.next().flatten() else { return true };
             let side = if excess < 0.0 { &mut left_out.darker } else { &mut left_out.brighter };
-            *side += if excess.abs() < noticed_counts { 0.0 } else { bin.views as f32 / views };
+            *side += if unnoticed.contains(&excess) { 0.0 } else { bin.views as f32 / views };
             false
         });
         left_out

@@ -116,7 +116,10 @@ fn layout(replay: &Replay, shape: PictureShape) -> Result<Layout> {
         );
     }
     let is_staggered = |sensor: &Sensor| sensor.rows.iter().any(|row| row.stagger_lines.len() > 1);
-    let is_cropped = |sensor: &Sensor| shape.width < sensor.layout.active.count();
+    // Shielded pixels show that the line starts where the sensor's does.
+    let is_cropped = |sensor: &Sensor| {
+        shape.width < sensor.layout.active.count() && replay.layout.shielded.is_none()
+    };
     if sensor.is_some_and(|it| is_staggered(it) && is_cropped(it))
         && replay.corrections.tap_delay.is_none()
     {

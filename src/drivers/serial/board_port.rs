@@ -82,9 +82,11 @@ impl BoardPort {
         let BoardProfile { name, baud, .. } = &self.profile;
         let mismatch = format!("the board does not behave as profile {name} says: {flaw}");
         if let Some(words) = self.words_in_place_of_a_line(flaw) {
-            let advice = "check the rig's port, and the profile's commands and exposure";
-            return Error::invalid(format!("{mismatch}; it answered {words:?}, so {advice}"))
-                .within(self.port.path().display());
+            let advice = "check the rig's port, and the profile's commands, exposure and line.sync";
+            return Error::invalid(format!(
+                "{mismatch}; its last words were {words:?}, so {advice}"
+            ))
+            .within(self.port.path().display());
         }
         let error = match (&self.overheard, flaw) {
             (_, Flaw::Silence) if self.port.is_pipe() => {
@@ -115,13 +117,21 @@ impl BoardPort {
         error.within(self.port.path().display())
     }
 
-    /// The last answer, if that was a little text, as a firmware's refusal of a command is.
+    /// The last line of text that came, if it is all of an answer or no sync followed it. A
+    /// firmware refuses a command in such words, and a wrong baud rate makes none.
     fn words_in_place_of_a_line(&self, flaw: Flaw) -> Option<&str> {
-        let Flaw::Length { found: found @ ..=MOST_QUOTED_BYTES, .. } = flaw else { return None };
-        let bytes = self.overheard.as_ref()?;
-        let text = str::from_utf8(&bytes[bytes.len().checked_sub(found)?..]).ok()?.trim();
-        let is_plain = text.bytes().all(|it| it.is_ascii_graphic() || it.is_ascii_whitespace());
-        (is_plain && text.contains(char::is_alphabetic)).then_some(text)
+        let (Flaw::NoSync | Flaw::Length { found: ..=MOST_QUOTED_BYTES, .. }) = flaw else {
+            return None;
+        };
+        let bytes = self.overheard.as_ref()?.trim_ascii_end();
+        let mut texts = bytes.rsplit(|&byte| byte == b'\n');
+        let is_plain = |text: &[u8]| text.iter().all(|&it| it.is_ascii_graphic() || it == b' ');
+        let has_word =
+            |text: &[u8]| text.windows(4).any(|it| it.iter().all(u8::is_ascii_alphabetic));
+        let last = texts
+            .next()
+            .filter(|it| it.len() <= MOST_QUOTED_BYTES && is_plain(it) && has_word(it))?;
+        str::from_utf8(last).ok()
     }
 
     /// A built-in streaming profile that fits what came. Nothing is sent to find out.

@@ -95,15 +95,16 @@ impl Requests {
                 break;
             }
             bytes.extend_from_slice(piece);
-            found = board.profile.line.without_preamble(&bytes).len();
-            if found > wanted && Instant::now() > due + LATE {
+            found = board.profile.line.without_preamble(&bytes).map_or(0, <[u8]>::len);
+            if (found > wanted || found == 0) && Instant::now() > due + LATE {
                 break;
             }
         }
         if bytes.is_empty() {
             return Ok(Err(Flaw::Silence));
         }
-        let line = board.profile.line.read(board.profile.line.without_preamble(&bytes));
+        let shape = &board.profile.line;
+        let line = shape.without_preamble(&bytes).ok_or(Flaw::NoSync).and_then(|it| shape.read(it));
         self.is_settled = line.is_ok();
         Ok(line.map(|line| (line, asked)))
     }

@@ -98,6 +98,21 @@ impl<'a> Node<'a> {
         entries
     }
 
+    /// Checks the key `format` of some `kind` of file. It must come before all other checks, since
+    /// a newer file's keys would only be called unknown.
+    pub fn check_format(&self, kind: &str, known: u32) -> Result<()> {
+        let Some(node) = self.get("format") else {
+            return Err(self.error(format!("a {kind} starts with format = {known}")));
+        };
+        match node.read::<u32>()? {
+            0 => Err(node.error(format!("there is no format 0; use {known}"))),
+            format if format == known => Ok(()),
+            newer => Err(node.error(format!(
+                "the file has format {newer}, but this version reads format {known}; update ccdscan"
+            ))),
+        }
+    }
+
     pub fn is_table(&self) -> bool {
         self.value.get_ref().is_table()
     }

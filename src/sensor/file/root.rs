@@ -49,7 +49,7 @@ impl Sensor {
     pub fn parse(text: &str, origin: &str) -> Result<Self> {
         let document = Document::parse(text, origin)?;
         let root = document.root();
-        check_format(&root)?;
+        root.check_format("sensor file", FORMAT)?;
         Self::read(&root).map_err(|error| missing::add_to(error, &root))
     }
 
@@ -86,20 +86,6 @@ impl Sensor {
             mode.fingerprints = fingerprint::of_mode(root, &mode.name)?;
         }
         Ok(sensor)
-    }
-}
-
-/// Comes first, since a newer file's other keys mean nothing to us.
-fn check_format(root: &Node<'_>) -> Result<()> {
-    let Some(node) = root.get("format") else {
-        return Err(root.error(format!("a sensor file starts with format = {FORMAT}")));
-    };
-    match node.read()? {
-        FORMAT => Ok(()),
-        0 => Err(node.error(format!("there is no format 0; use {FORMAT}"))),
-        newer => Err(node.error(format!(
-            "the file has format {newer}, but this version reads format {FORMAT}; update ccdscan"
-        ))),
     }
 }
 

@@ -95,4 +95,6 @@ fn a_raw_picture_takes_the_stagger_from_its_sensor_in_both_directions() {
         });
         assert!(likeness(&lines, &original) > 45.0, "{flags}");
     }
+    let run = folder.tool("process raw.ppm --sensor staggered.toml --active 15,270 -o part.png");
+    assert!(run.succeeded().stderr.contains("set tap-delay to auto"), "{}", run.stderr);
 }

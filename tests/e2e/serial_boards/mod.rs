@@ -9,6 +9,7 @@ mod faults;
 mod firmware;
 mod pictures;
 mod pipes;
+mod preambles;
 mod profiles;
 pub mod sensor;
 mod setup;

@@ -93,11 +93,12 @@ fn what_a_board_says_before_its_sync_is_no_part_of_its_answer() {
                 line = { sync = \"'DATA'\", samples = 16, bits = 8, inverted = false }\n\
                 exposure.initial = 10\ntiming.ticks = 10";
     let line = BoardProfile::parse(text, "chatty").unwrap().line;
-    let read = |parts: &[&[u8]]| line.read(line.without_preamble(&parts.concat()));
+    let read = |parts: &[&[u8]]| line.read(line.without_preamble(&parts.concat()).unwrap());
     for preamble in [&b""[..], b"SHUTTER 10\r\n", b"DAT"] {
         assert_eq!(read(&[preamble, b"DATA", &[1; 16]]).unwrap().samples, [257; 16]);
         assert!(read(&[preamble, b"DATA", &[1; 15]]).is_err());
     }
+    assert_eq!(line.without_preamble(&[1; 20]), None);
     // A late answer must not hide before the next one.
     assert!(read(&[b"DATA", &[1; 16], b"DATA", &[2; 16]]).is_err());
 }

@@ -1,11 +1,12 @@
 //! The profiles that are compiled in.
 
 use super::BoardProfile;
-use crate::error::{Error, Result};
-use crate::files::suggest;
+use crate::error::Result;
+use crate::files::BuiltInFiles;
 
-/// The name and text of each file in `sane-conf/boards/`.
-const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/boards.rs"));
+/// Those in `sane-conf/boards/`.
+const FILES: BuiltInFiles =
+    BuiltInFiles { kind: "profile", files: include!(concat!(env!("OUT_DIR"), "/boards.rs")) };
 
 impl BoardProfile {
     /// One of the profiles that ship with the backend, in any letter case.
@@ -14,15 +15,11 @@ impl BoardProfile {
     }
 
     pub fn built_in_names() -> Vec<&'static str> {
-        FILES.iter().map(|&(name, _)| name).collect()
+        FILES.names()
     }
 
     /// The file that a built-in profile was made from, for an owner to edit.
     pub fn built_in_text(name: &str) -> Result<&'static str> {
-        let file = FILES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        file.map(|&(_, text)| text).ok_or_else(|| {
-            let hint = suggest(name, &Self::built_in_names());
-            Error::invalid(format!("there is no built-in profile \"{name:.60}\"; {hint}"))
-        })
+        FILES.text(name)
     }
 }

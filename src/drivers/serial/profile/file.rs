@@ -145,7 +145,7 @@ impl BoardProfile {
     pub fn parse(text: &str, origin: &str) -> Result<Self> {
         let document = Document::parse(text, origin)?;
         let root = document.root();
-        check_format(&root)?;
+        root.check_format("profile", FORMAT)?;
         let keys: FileKeys = root.read()?;
         let title = keys.title.unwrap_or_else(|| keys.name.clone());
         let notes = keys.inferred.iter().flat_map(|(key, note)| [key, note]);
@@ -217,19 +217,6 @@ impl BoardProfile {
             "lines with no sync and no request are told apart by this silence, so it must be \
              shorter than the time from one line to the next",
         )
-    }
-}
-
-/// Comes before all other checks, since a newer file's keys would only be called unknown.
-fn check_format(root: &Node<'_>) -> Result<()> {
-    let Some(node) = root.get("format") else {
-        return Err(root.error(format!("a profile starts with format = {FORMAT}")));
-    };
-    match node.read::<std::num::NonZeroU32>()?.get() {
-        FORMAT => Ok(()),
-        newer => Err(node.error(format!(
-            "the file has format {newer}, but this version reads format {FORMAT}; update ccdscan"
-        ))),
     }
 }
 

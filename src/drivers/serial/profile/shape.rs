@@ -54,11 +54,10 @@ impl LineShape {
         to.wrapping_sub(from) & encoding.map_or(u32::MAX, Encoding::most)
     }
 
-    /// An answer to a request from its sync on, if it has one. Many boards first echo the request,
-    /// or print their settings.
-    pub fn without_preamble<'a>(&self, answer: &'a [u8]) -> &'a [u8] {
-        let start = (0..answer.len()).find(|&at| answer[at..].starts_with(&self.sync));
-        &answer[start.unwrap_or(0)..]
+    /// An answer to a request from its sync on, or `None` while that has not come. Many boards first
+    /// echo the request, or print their settings.
+    pub fn without_preamble<'a>(&self, answer: &'a [u8]) -> Option<&'a [u8]> {
+        (0..answer.len()).map(|at| &answer[at..]).find(|rest| rest.starts_with(&self.sync))
     }
 
     /// Checks the start of a line, of at least [`Self::head_bytes`], and gives any counter in it.

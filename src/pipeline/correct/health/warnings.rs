@@ -15,6 +15,8 @@ const MOST_BEYOND_REFERENCES: f32 = 0.25;
 const MOST_LOST_FILM: f32 = 0.02;
 /// If more of a negative than this is too bright, it is not all bare light.
 const MOST_BARE_LIGHT: f32 = 0.8;
+/// Bare light may saturate the infrared in holes and beside the film, but hardly more of it than this.
+const MOST_SATURATED_INFRARED: f32 = 0.4;
 /// A fault of the shielded pixels or of the white must show in this share of the lines.
 const LASTING: f32 = 0.25;
 const REMEDY: &str = "use less light, exposure or analogue gain";
@@ -27,11 +29,12 @@ pub fn warnings(
     peak: Option<Range<usize>>,
     lamp_was_seen: bool,
 ) -> Vec<String> {
-    let planes = Planes(planes);
+    let all = [planes, infrared].concat();
+    let (all, planes) = (Planes(&all), Planes(planes));
     let faults = [
-        planes.clipped_black(),
-        planes.doubtful_black(),
-        planes.shadowed_white(),
+        all.clipped_black(),
+        all.doubtful_black(),
+        all.shadowed_white(),
         planes.highlights(peak),
         planes.missing_light(lamp_was_seen),
         Planes(infrared).saturated_infrared(),
@@ -44,6 +47,10 @@ struct Planes<'a>(&'a [&'a PlaneMonitor]);
 impl Planes<'_> {
     fn worst(&self, share: impl Fn(&PlaneMonitor) -> f32) -> f32 {
         self.0.iter().map(|plane| share(plane)).fold(0.0, f32::max)
+    }
+
+    fn saturated(&self) -> f32 {
+        self.worst(|plane| plane.saturated.value().max(plane.converter_end.reached.value()))
     }
 
     fn clipped_black(&self) -> Option<String> {
@@ -87,8 +94,7 @@ impl Planes<'_> {
                 format!("the negative is over-exposed, and its thin parts are saturated; {REMEDY}")
             });
         }
-        let saturated =
-            self.worst(|plane| plane.saturated.value().max(plane.converter_end.reached.value()));
+        let saturated = self.saturated();
         if saturated > MOST_CLIPPED_PICTURE {
             let percent = 100.0 * saturated;
             Some(format!(
@@ -110,7 +116,7 @@ impl Planes<'_> {
     }
 
     fn saturated_infrared(&self) -> Option<String> {
-        (self.worst(|plane| plane.saturated.value()) > MOST_BARE_LIGHT).then(|| {
+        (self.saturated() > MOST_SATURATED_INFRARED).then(|| {
             format!("the infrared is saturated, so faint dust does not show in it; {REMEDY}")
         })
     }

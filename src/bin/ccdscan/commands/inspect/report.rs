@@ -157,8 +157,9 @@ impl Report {
                     self.note(format!(
                         "The row delay ranges from {least:.1} to {most:.1} lines, so the speed \
                          varies. In place of --row-delay, give --recover-speed and the sensor's \
-                         --row-spacing. Without a datasheet, try --row-spacing={lines:.0}; a wrong \
-                         number only stretches the picture."
+                         --row-spacing. Without a datasheet, try --row-spacing={:.0}; a wrong \
+                         number only stretches the picture.",
+                        lines.abs().max(1.0).copysign(lines)
                     ));
                 }
             }
