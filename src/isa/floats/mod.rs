@@ -58,6 +58,7 @@ pub trait Floats: Copy {
     }
 
     fn add(self, other: Self) -> Self;
+    fn sub(self, other: Self) -> Self;
     fn mul(self, other: Self) -> Self;
     /// `self * factor + term`, rounded as [`Math::mul_add`](super::Math::mul_add) rounds it.
     fn mul_add(self, factor: Self, term: Self) -> Self;

@@ -12,6 +12,7 @@ pub struct Neon([float32x4_t; 4]);
 impl Floats for Neon {
     on_each_register! {
         fn add(other) = vaddq_f32;
+        fn sub(other) = vsubq_f32;
         fn mul(other) = vmulq_f32;
         fn mul_add(factor, term) = |a, b, c| vfmaq_f32(c, a, b);
         fn mul_sub(factor, term) = |a, b, c| vfmaq_f32(vnegq_f32(c), a, b);

@@ -9,6 +9,7 @@ pub struct Plain([f32; LANES]);
 impl Floats for Plain {
     on_each_register! {
         fn add(other) = |a, b| a + b;
+        fn sub(other) = |a, b| a - b;
         fn mul(other) = |a, b| a * b;
         fn mul_add(factor, term) = |a, b, c| a * b + c;
         fn mul_sub(factor, term) = |a, b, c| a * b - c;

@@ -15,6 +15,7 @@ pub struct Avx512([__m512; 1]);
 impl Floats for Avx2 {
     on_each_register! {
         fn add(other) = _mm256_add_ps;
+        fn sub(other) = _mm256_sub_ps;
         fn mul(other) = _mm256_mul_ps;
         fn mul_add(factor, term) = _mm256_fmadd_ps;
         fn mul_sub(factor, term) = _mm256_fmsub_ps;
@@ -82,6 +83,7 @@ impl Floats for Avx2 {
 impl Floats for Avx512 {
     on_each_register! {
         fn add(other) = _mm512_add_ps;
+        fn sub(other) = _mm512_sub_ps;
         fn mul(other) = _mm512_mul_ps;
         fn mul_add(factor, term) = _mm512_fmadd_ps;
         fn mul_sub(factor, term) = _mm512_fmsub_ps;

@@ -47,13 +47,18 @@ impl LineSensorRows {
 
     /// Lets go of what neither `row` nor any later one needs.
     fn forget_before(&mut self, row: usize) {
-        let top = self.along.edge(row);
+        let (along, edges) = (&self.along, &self.edges);
         // The last cycles stay whatever the row: the next may be long enough to reach it.
-        let needed = |delay| self.edges.cell_at(snap(top + delay)).min(self.edges.cycles()) - REACH;
+        let top = |delay| edges.cell_at(snap(along.edge(row) + delay)).min(edges.cycles());
         for plane in self.buffers.iter_mut().flat_map(|buffer| &mut buffer.planes) {
-            plane.forget_before(needed(plane.delay_lines));
+            let (first, delay) = (top(plane.delay_lines), plane.delay_lines);
+            // Rows that are whole lines reach no further. The next line then takes the place of one
+            // that was just read, and is still in the cache.
+            let meets = |n| edges.edge(first + n) == snap(along.edge(row + n as usize) + delay);
+            let are_lines = first + REACH <= edges.cycles() && (0..=REACH).all(meets);
+            plane.forget_before(if are_lines { first } else { first - REACH });
         }
-        self.edges.forget_before(needed(self.delays.start));
+        self.edges.forget_before(top(self.delays.start) - REACH);
     }
 
     /// Where the travel stands when the last plane has passed the top of `row`.

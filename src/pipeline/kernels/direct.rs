@@ -63,11 +63,19 @@ impl Isa {
     ) {
         let pixel_bytes = 3 * quantiser.bytes();
         let width = out.len() / pixel_bytes;
+        // Only a white patch weighs a single line. Without it, the busy multipliers are spared.
+        let is_weighted = row.colours.iter().any(|counts| counts.weight != [1.0; 2]);
         let mut write_from = |x: usize, upcoming: &[u16]| {
             let [red, green, blue] = &row.colours;
-            let colours = [red.vectors(x), green.vectors(x), blue.vectors(x)];
-            let source = (colours, Lookahead::new(upcoming, width / LANES));
-            self.encode_vectors(source, matrix, quantiser, &mut out[x * pixel_bytes..]);
+            let (ahead, out) =
+                (Lookahead::new(upcoming, width / LANES), &mut out[x * pixel_bytes..]);
+            if is_weighted {
+                let colours = [red.vectors::<true>(x), green.vectors(x), blue.vectors(x)];
+                self.encode_vectors((colours, ahead), matrix, quantiser, out);
+            } else {
+                let colours = [red.vectors::<false>(x), green.vectors(x), blue.vectors(x)];
+                self.encode_vectors((colours, ahead), matrix, quantiser, out);
+            }
         };
         write_from(0, row.upcoming);
         // The pixels after the last whole vector get one that overlaps it.
@@ -113,7 +121,7 @@ fn scatter<const BYTES: usize>(codes: &[u8], pixels: &[RepairedPixel], out: &mut
 impl<'a> Counts<'a> {
     /// From pixel `x` of the row on.
     #[inline(always)]
-    fn vectors(&self, x: usize) -> CountVectors<'a> {
+    fn vectors<const IS_WEIGHTED: bool>(&self, x: usize) -> CountVectors<'a, IS_WEIGHTED> {
         let first = self.first + x;
         let from_first = |pair: Pair| [pair[first % 2], pair[1 - first % 2]];
         CountVectors {
@@ -147,7 +155,7 @@ impl<'a> Counts<'a> {
 
 /// One colour's [`Counts`] from some pixel on.
 #[derive(Clone, Copy)]
-struct CountVectors<'a> {
+struct CountVectors<'a, const IS_WEIGHTED: bool> {
     line: &'a [[u16; LANES]],
     dark: &'a [[f32; LANES]],
     gain: &'a [[f32; LANES]],
@@ -155,7 +163,7 @@ struct CountVectors<'a> {
     black: Pair,
 }
 
-impl CountVectors<'_> {
+impl<const IS_WEIGHTED: bool> CountVectors<'_, IS_WEIGHTED> {
     #[inline(always)]
     fn trimmed(self, vectors: usize) -> Self {
         let Self { line, dark, gain, .. } = self;
@@ -165,12 +173,17 @@ impl CountVectors<'_> {
     #[inline(always)]
     fn light<F: Floats>(&self, index: usize) -> F {
         let (weight, black) = (F::alternating(self.weight), F::alternating(self.black));
-        let offset = F::load(&self.dark[index]).mul_add(weight, black);
-        F::from_counts(&self.line[index]).mul_sub(weight, offset).mul(F::load(&self.gain[index]))
+        let (counts, dark) = (F::from_counts(&self.line[index]), F::load(&self.dark[index]));
+        let level = if IS_WEIGHTED {
+            counts.mul_sub(weight, dark.mul_add(weight, black))
+        } else {
+            counts.sub(dark.add(black))
+        };
+        level.mul(F::load(&self.gain[index]))
     }
 }
 
-impl ColourSource for ([CountVectors<'_>; 3], Lookahead<'_>) {
+impl<const IS_WEIGHTED: bool> ColourSource for ([CountVectors<'_, IS_WEIGHTED>; 3], Lookahead<'_>) {
     #[inline(always)]
     fn trimmed(self, vectors: usize) -> Self {
         let ([red, green, blue], lookahead) = self;

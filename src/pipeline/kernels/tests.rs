@@ -45,10 +45,12 @@ proptest! {
         gain in vec(1e-5..2e-5_f32, LONGEST + 6),
         matrix in prop::option::of(prop::array::uniform3(prop::array::uniform3(-0.5..1.0_f32))),
         length in LANES..LONGEST,
+        is_weighted in any::<bool>(),
         spacing in prop_oneof![1..5_usize, 5..40_usize],
     ) {
         let colours = [0, 1, 2].map(|c| {
             let (black, weight) = ([2000.5, 90.0 * c as f32], [0.9 + 0.1 * c as f32, 1.02]);
+            let weight = if is_weighted { weight } else { [1.0; 2] };
             let shade = Shade { black, dark_weight: weight, dark: &dark[c..], gain: &gain[c..] };
             Counts { line: &lines[c], weight, shade, first: 1 + c }
         });
