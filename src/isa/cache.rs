@@ -73,8 +73,8 @@ fn prefetch(sample: *const u16) {
     // SAFETY: every x86-64 has SSE, and a prefetch changes nothing that a program can see.
     #[cfg(target_arch = "x86_64")]
     unsafe {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T1>(sample.cast());
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(sample.cast());
     }
     // SAFETY: a prefetch changes nothing that a program can see.
     #[cfg(target_arch = "aarch64")]

@@ -1,6 +1,6 @@
 //! Taking planes out of a line, and putting taps back together.
 
-use super::{Floats, Isa, Kernel, LANES};
+use super::{Floats, Isa, Kernel, LANES, Lookahead};
 
 impl Isa {
     /// Fills `out` with every `step`th sample, turned over if `inverted` so that it rises with light.
@@ -92,8 +92,12 @@ impl Kernel for GatherThree<'_> {
         for (x, pixel) in (whole.len() * LANES..).zip(rest) {
             [one[x], two[x], three[x]] = pixel.map(|sample| sample ^ flip);
         }
+        // A line that is not in the cache comes far sooner if it is asked for well ahead.
+        let ahead = Lookahead::new(pixels[pixels.len() / 4..].as_flattened(), whole.len());
         let planes = one.as_chunks_mut().0.iter_mut().zip(two.as_chunks_mut().0);
-        for (((one, two), three), pixels) in planes.zip(three.as_chunks_mut().0).zip(whole) {
+        let vectors = planes.zip(three.as_chunks_mut().0).zip(whole);
+        for (index, (((one, two), three), pixels)) in vectors.enumerate() {
+            ahead.step(index);
             [*one, *two, *three] = F::split_pixels(pixels, flip);
         }
     }

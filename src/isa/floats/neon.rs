@@ -54,9 +54,10 @@ impl Floats for Neon {
 
     #[inline(always)]
     fn store_pixels<const BYTES: usize>(
-        codes: [[u16; LANES]; 3],
+        [red, green, blue]: [Self; 3],
         pixels: &mut [[[u8; BYTES]; 3]; LANES],
     ) {
+        let codes = [red.rounded(), green.rounded(), blue.rounded()];
         let bytes = pixels.as_flattened_mut().as_flattened_mut();
         if BYTES == 1 {
             let [a, b, c, d, e, f]: [uint8x16_t; 6] = cast(codes);

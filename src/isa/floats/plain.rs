@@ -49,9 +49,10 @@ impl Floats for Plain {
 
     #[inline(always)]
     fn store_pixels<const BYTES: usize>(
-        codes: [[u16; LANES]; 3],
+        [red, green, blue]: [Self; 3],
         pixels: &mut [[[u8; BYTES]; 3]; LANES],
     ) {
+        let codes = [red.rounded(), green.rounded(), blue.rounded()];
         for (colour, codes) in codes.into_iter().enumerate() {
             for (pixel, code) in pixels.iter_mut().zip(codes) {
                 match &mut pixel[colour][..] {

@@ -1,4 +1,4 @@
-//! Floats in the registers of AVX2 and of AVX-512. Both shuffle their pixels with AVX2.
+//! Floats in the registers of AVX2 and of AVX-512.
 
 use std::arch::x86_64::*;
 
@@ -66,9 +66,10 @@ impl Floats for Avx2 {
 
     #[inline(always)]
     fn store_pixels<const BYTES: usize>(
-        codes: [[u16; LANES]; 3],
+        [red, green, blue]: [Self; 3],
         pixels: &mut [[[u8; BYTES]; 3]; LANES],
     ) {
+        let codes = [red.rounded(), green.rounded(), blue.rounded()];
         // SAFETY: the type is used only where the processor has AVX2.
         unsafe { store(cast(codes), pixels) }
     }
@@ -129,10 +130,11 @@ impl Floats for Avx512 {
 
     #[inline(always)]
     fn store_pixels<const BYTES: usize>(
-        codes: [[u16; LANES]; 3],
+        [red, green, blue]: [Self; 3],
         pixels: &mut [[[u8; BYTES]; 3]; LANES],
     ) {
-        Avx2::store_pixels(codes, pixels);
+        // SAFETY: the type is used only where the processor has AVX-512.
+        unsafe { store_wide([red.0[0], green.0[0], blue.0[0]], pixels) }
     }
 
     #[inline(always)]
@@ -197,4 +199,28 @@ fn store<const BYTES: usize>(codes: [__m256i; 3], pixels: &mut [[[u8; BYTES]; 3]
     } else {
         bytes.copy_from_slice(bytemuck::cast_slice(&[a, b, c, d, e, f]));
     }
+}
+
+/// For each byte of the pixels, the byte of [`store_wide`]'s two packed registers that holds it.
+const fn packed_order(bytes: usize) -> [__m512i; 2] {
+    let (mut order, mut at) = ([0_u8; 128], 0);
+    while at < 3 * bytes * LANES {
+        let (x, colour) = (at / bytes / 3, at / bytes % 3);
+        // Packing takes four lanes from each of two registers in turn.
+        let word = 32 * (colour / 2) + 8 * (x / 4) + 4 * (colour % 2) + x % 4;
+        order[at] = (2 * word + at % bytes) as u8;
+        at += 1;
+    }
+    bytemuck::must_cast(order)
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vbmi")]
+fn store_wide<const BYTES: usize>(levels: [__m512; 3], pixels: &mut [[[u8; BYTES]; 3]; LANES]) {
+    let [red, green, blue] = levels.map(|levels| _mm512_cvtps_epi32(levels));
+    let (red_green, blue) = (_mm512_packus_epi32(red, green), _mm512_packus_epi32(blue, blue));
+    let ordered =
+        const { packed_order(BYTES) }.map(|order| _mm512_permutex2var_epi8(red_green, order, blue));
+    let bytes = pixels.as_flattened_mut().as_flattened_mut();
+    bytes.copy_from_slice(&bytemuck::cast_slice(&ordered)[..bytes.len()]);
 }

@@ -150,7 +150,7 @@ impl ChannelBuffer {
         self.read(frame_line, self.held.start, out);
     }
 
-    /// A line sensor's raw counts from a capture pixel on, if one line holds all that is selected.
+    /// A line sensor's raw counts from a capture pixel on, if one plane and few lines hold them.
     pub fn counts(&self, first: usize) -> Option<Counts<'_>> {
         let [only] = &self.planes[..] else { return None };
         only.counts(first - only.pixels.first)

@@ -163,7 +163,7 @@ impl Corrector {
         resampler.run(self.isa, read, &mut self.scratch, &mut out[..pixels.len()]);
     }
 
-    /// The current row as raw counts, if it is made of one line of each of three planes.
+    /// The current row as raw counts, if it is made of a few lines of each of three planes.
     pub(in crate::pipeline) fn direct_row<'a>(
         &'a self,
         upcoming: &'a [u16],

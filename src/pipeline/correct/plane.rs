@@ -165,9 +165,9 @@ impl PlaneBuffer {
         self.blend.set(self.lines.range(self.blend_start..).zip(weights.iter().copied()));
     }
 
-    /// The raw counts from the plane's `first` pixel on, if the selected blend is of one line alone.
+    /// The raw counts from the plane's `first` pixel on, if the selected blend is of few lines.
     pub fn counts(&self, first: usize) -> Option<Counts<'_>> {
-        self.shading.counts(&self.lines[self.blend_start], &self.blend, first)
+        self.shading.counts(|n| &self.lines[self.blend_start + n], &self.blend, first)
     }
 
     /// Fills `out` with the selected blend's reflectance, from the plane's `first` pixel on.

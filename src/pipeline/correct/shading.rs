@@ -107,17 +107,17 @@ impl Shading {
         (&darks[start..], &gains[start..])
     }
 
-    /// What [`Self::correct`] would start from on a line sensor, if the blend is of `line` alone.
+    /// What [`Self::correct`] would start from on a line sensor, if the blend is of few lines.
+    #[inline]
     pub fn counts<'a>(
         &'a self,
-        line: &'a HeldLine,
+        line: impl Fn(usize) -> &'a HeldLine,
         blend: &Blend,
         first: usize,
     ) -> Option<Counts<'a>> {
-        let [weight] = blend.weights[..] else { return None };
         let (dark, gain) = self.tables(0, 0);
-        let shade = Shade { black: blend.black, dark_weight: weight, dark, gain };
-        Some(Counts { line: &line.counts, weight, shade, first })
+        let shade = Shade { black: blend.black, dark_weight: blend.total_weight, dark, gain };
+        Counts::new(|n| (&line(n).counts, blend.weights[n]), blend.weights.len(), shade, first)
     }
 
     /// Fills `out` with the reflectance of a blend of `line(0)`, `line(1)` and so on, from the

@@ -120,11 +120,16 @@ impl<S: ColourSource, M: Mix, Q: Fn() -> Quantiser, const BYTES: usize> Kernel
     fn run<F: Floats>(self) {
         let Self { source, mix, quantiser, pixels } = self;
         let (source, quantiser) = (source.trimmed(pixels.len()), quantiser());
+        let Some(last) = pixels.len().checked_sub(1) else { return };
+        // Each vector's light is made while the one before is encoded. As one chain the two would be
+        // longer than the processor looks ahead.
+        let mut next = mix.apply::<F>(source.light(0));
         #[expect(clippy::needless_range_loop, reason = "one index lets the checks go")]
         for index in 0..pixels.len() {
-            let [red, green, blue] = mix.apply::<F>(source.light(index));
-            let codes = [quantiser.codes(red), quantiser.codes(green), quantiser.codes(blue)];
-            F::store_pixels(codes, &mut pixels[index]);
+            let [red, green, blue] = next;
+            next = mix.apply(source.light(last.min(index + 1)));
+            let levels = [quantiser.levels(red), quantiser.levels(green), quantiser.levels(blue)];
+            F::store_pixels(levels, &mut pixels[index]);
         }
     }
 }

@@ -1,22 +1,24 @@
-//! From raw counts straight to colour pixels, where a row is made of one line of each colour.
+//! From raw counts straight to colour pixels, where a row is made of a few lines of each colour.
 //!
 //! It gives the same bits as the stages in turn. With every array in use at once, the caches are
 //! kept busier than any stage alone can keep them.
 
 use super::colour::{ColourSource, Matrix};
+use super::shade::{MOST_TERMS, Term, terms};
 use super::{Pair, Quantiser, Shade};
 use crate::isa::{Floats, Isa, LANES, Lookahead, Math};
 
 /// The most repaired pixels that are encoded together.
 const BATCH: usize = 4 * LANES;
 
-/// One line of one colour, with its shading. The row starts at its `first` place.
+/// The weighted lines of one colour, with their shading. The row starts at their `first` place.
 #[derive(Clone, Copy)]
 pub struct Counts<'a> {
-    pub line: &'a [u16],
-    pub weight: Pair,
-    pub shade: Shade<'a>,
-    pub first: usize,
+    terms: [Term<'a>; MOST_TERMS],
+    /// Otherwise only the first term has any weight.
+    is_blend: bool,
+    shade: Shade<'a>,
+    first: usize,
 }
 
 /// The value that lies a `share` of the way from one place's to another's.
@@ -63,8 +65,8 @@ impl Isa {
     ) {
         let pixel_bytes = 3 * quantiser.bytes();
         let width = out.len() / pixel_bytes;
-        // Only a white patch weighs a single line. Without it, the busy multipliers are spared.
-        let is_weighted = row.colours.iter().any(|counts| counts.weight != [1.0; 2]);
+        // Whole delays with no white patch need no weights, which spares the busy multipliers.
+        let is_weighted = row.colours.iter().any(|it| it.is_blend || it.terms[0].1 != [1.0; 2]);
         let mut write_from = |x: usize, upcoming: &[u16]| {
             let [red, green, blue] = &row.colours;
             let (ahead, out) =
@@ -119,16 +121,38 @@ fn scatter<const BYTES: usize>(codes: &[u8], pixels: &[RepairedPixel], out: &mut
 }
 
 impl<'a> Counts<'a> {
+    /// For the sum of `count` terms, as [`Isa::shade`] takes them, unless they are too many.
+    #[inline]
+    pub fn new(
+        term: impl Fn(usize) -> Term<'a>,
+        count: usize,
+        shade: Shade<'a>,
+        first: usize,
+    ) -> Option<Self> {
+        let is_blend = count > 1;
+        (count <= MOST_TERMS).then(|| Self {
+            terms: terms(&term, 0..count),
+            is_blend,
+            shade,
+            first,
+        })
+    }
+
     /// From pixel `x` of the row on.
     #[inline(always)]
     fn vectors<const IS_WEIGHTED: bool>(&self, x: usize) -> CountVectors<'a, IS_WEIGHTED> {
         let first = self.first + x;
         let from_first = |pair: Pair| [pair[first % 2], pair[1 - first % 2]];
+        let mut terms = [(&[][..], [0.0; 2]); MOST_TERMS];
+        for (own, (line, weight)) in terms.iter_mut().zip(self.terms) {
+            *own = (line[first..].as_chunks().0, from_first(weight));
+        }
         CountVectors {
-            line: self.line[first..].as_chunks().0,
+            terms,
+            is_blend: self.is_blend,
             dark: self.shade.dark[first..].as_chunks().0,
             gain: self.shade.gain[first..].as_chunks().0,
-            weight: from_first(self.weight),
+            dark_weight: from_first(self.shade.dark_weight),
             black: from_first(self.shade.black),
         }
     }
@@ -146,40 +170,52 @@ impl<'a> Counts<'a> {
 
     #[inline(always)]
     fn light(&self, math: Math, place: usize) -> f32 {
-        let Shade { black, dark, gain, .. } = self.shade;
-        let (weight, black) = (self.weight[place % 2], black[place % 2]);
-        let offset = math.mul_add(dark[place], -weight, -black);
-        math.mul_add(f32::from(self.line[place]), weight, offset) * gain[place]
+        let Shade { black, dark_weight, dark, gain } = self.shade;
+        let mut sum = math.mul_add(dark[place], -dark_weight[place % 2], -black[place % 2]);
+        for (line, weight) in &self.terms[..if self.is_blend { MOST_TERMS } else { 1 }] {
+            sum = math.mul_add(f32::from(line[place]), weight[place % 2], sum);
+        }
+        sum * gain[place]
     }
 }
 
 /// One colour's [`Counts`] from some pixel on.
 #[derive(Clone, Copy)]
 struct CountVectors<'a, const IS_WEIGHTED: bool> {
-    line: &'a [[u16; LANES]],
+    terms: [(&'a [[u16; LANES]], Pair); MOST_TERMS],
+    is_blend: bool,
     dark: &'a [[f32; LANES]],
     gain: &'a [[f32; LANES]],
-    weight: Pair,
+    dark_weight: Pair,
     black: Pair,
 }
 
 impl<const IS_WEIGHTED: bool> CountVectors<'_, IS_WEIGHTED> {
     #[inline(always)]
-    fn trimmed(self, vectors: usize) -> Self {
-        let Self { line, dark, gain, .. } = self;
-        Self { line: &line[..vectors], dark: &dark[..vectors], gain: &gain[..vectors], ..self }
+    fn trimmed(mut self, vectors: usize) -> Self {
+        for (line, _) in &mut self.terms {
+            *line = &line[..vectors];
+        }
+        Self { dark: &self.dark[..vectors], gain: &self.gain[..vectors], ..self }
     }
 
     #[inline(always)]
     fn light<F: Floats>(&self, index: usize) -> F {
-        let (weight, black) = (F::alternating(self.weight), F::alternating(self.black));
-        let (counts, dark) = (F::from_counts(&self.line[index]), F::load(&self.dark[index]));
-        let level = if IS_WEIGHTED {
-            counts.mul_sub(weight, dark.mul_add(weight, black))
+        let [(line, weight), ref others @ ..] = self.terms;
+        let (counts, dark) = (F::from_counts(&line[index]), F::load(&self.dark[index]));
+        let black = F::alternating(self.black);
+        let mut sum = if IS_WEIGHTED {
+            let offset = dark.mul_add(F::alternating(self.dark_weight), black);
+            counts.mul_sub(F::alternating(weight), offset)
         } else {
             counts.sub(dark.add(black))
         };
-        level.mul(F::load(&self.gain[index]))
+        if IS_WEIGHTED && self.is_blend {
+            for &(line, weight) in others {
+                sum = F::from_counts(&line[index]).mul_add(F::alternating(weight), sum);
+            }
+        }
+        sum.mul(F::load(&self.gain[index]))
     }
 }
 

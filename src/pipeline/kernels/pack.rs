@@ -32,18 +32,17 @@ impl Quantiser {
         }
     }
 
-    /// Clips light to the range from 0 to 1 and gives its nearest codes.
+    /// Clips light to the range from 0 to 1 and gives its codes, before they are rounded.
     #[inline(always)]
-    pub(super) fn codes<F: Floats>(self, light: F) -> [u16; LANES] {
+    pub(super) fn levels<F: Floats>(self, light: F) -> F {
         let light = light.at_most(F::splat(1.0));
         let curved = light.at_least(F::splat(FOOT));
-        let levels = match self {
+        match self {
             Self::Linear8 => light.mul(F::splat(255.0)),
             Self::Linear16 => light.mul(F::splat(65535.0)),
             Self::Srgb8 => srgb(light, curved, CURVE_8, 255.0),
             Self::Srgb16 => srgb(light, curved.sqrt(), CURVE_16, 65535.0),
-        };
-        levels.rounded()
+        }
     }
 }
 
@@ -57,7 +56,7 @@ impl<Q: Fn() -> Quantiser> Kernel for Quantise<'_, Q> {
     #[inline(always)]
     fn run<F: Floats>(self) {
         for (codes, light) in self.codes.iter_mut().zip(self.light) {
-            *codes = (self.quantiser)().codes(F::load(light));
+            *codes = (self.quantiser)().levels(F::load(light)).rounded();
         }
     }
 }

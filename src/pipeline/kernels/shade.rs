@@ -19,10 +19,14 @@ pub struct Shade<'a> {
     pub gain: &'a [f32],
 }
 
-type Term<'a> = (&'a [u16], Pair);
+/// A line and its weight.
+pub type Term<'a> = (&'a [u16], Pair);
+
+/// The most terms that one pass sums. A fractional delay has this many.
+pub const MOST_TERMS: usize = 6;
 
 impl Isa {
-    /// Fills `out` with the shaded sum of `count` terms, each of which is a line and its weight.
+    /// Fills `out` with the shaded sum of `count` terms.
     #[inline]
     pub(in crate::pipeline) fn shade<'a>(
         self,
@@ -34,14 +38,16 @@ impl Isa {
         match count {
             1 => self.pass::<1, false, true>(terms(&term, 0..count), shade, out),
             ..=4 => self.pass::<4, false, true>(terms(&term, 0..count), shade, out),
-            5 | 6 => self.pass::<6, false, true>(terms(&term, 0..count), shade, out),
+            5..=MOST_TERMS => {
+                self.pass::<MOST_TERMS, false, true>(terms(&term, 0..count), shade, out)
+            }
             _ => {
                 out.fill(0.0);
-                let early = (count - 6).next_multiple_of(4);
+                let early = (count - MOST_TERMS).next_multiple_of(4);
                 for first in (0..early).step_by(4) {
                     self.pass::<4, true, false>(terms(&term, first..early), shade, out);
                 }
-                self.pass::<6, true, true>(terms(&term, early..count), shade, out);
+                self.pass::<MOST_TERMS, true, true>(terms(&term, early..count), shade, out);
             }
         }
     }
@@ -69,7 +75,7 @@ impl Isa {
 
 /// The first `N` terms of a range. Where it has fewer, its first line is read again, for nothing.
 #[inline(always)]
-fn terms<'a, const N: usize>(
+pub fn terms<'a, const N: usize>(
     term: &impl Fn(usize) -> Term<'a>,
     range: Range<usize>,
 ) -> [Term<'a>; N] {

@@ -40,7 +40,8 @@ proptest! {
 
     #[test]
     fn the_fused_kernels_equal_their_stages(
-        lines in prop::array::uniform3(vec(any::<u16>(), LONGEST + 4)),
+        lines in vec(vec(any::<u16>(), LONGEST + 4), 8),
+        counts in prop_oneof![Just([1; 3]), prop::array::uniform3(1..=6_usize)],
         dark in vec(0.0..900.0_f32, LONGEST + 6),
         gain in vec(1e-5..2e-5_f32, LONGEST + 6),
         matrix in prop::option::of(prop::array::uniform3(prop::array::uniform3(-0.5..1.0_f32))),
@@ -48,28 +49,33 @@ proptest! {
         is_weighted in any::<bool>(),
         spacing in prop_oneof![1..5_usize, 5..40_usize],
     ) {
-        let colours = [0, 1, 2].map(|c| {
-            let (black, weight) = ([2000.5, 90.0 * c as f32], [0.9 + 0.1 * c as f32, 1.02]);
-            let weight = if is_weighted { weight } else { [1.0; 2] };
-            let shade = Shade { black, dark_weight: weight, dark: &dark[c..], gain: &gain[c..] };
-            Counts { line: &lines[c], weight, shade, first: 1 + c }
-        });
+        let term = |c: usize, n: usize| {
+            let weight = if is_weighted { [0.9 + 0.1 * c as f32, 1.02] } else { [1.0; 2] };
+            (&lines[c + n][..], weight.map(|it| it * (-0.3_f32).powi(n as i32)))
+        };
+        let shade = |c: usize| {
+            let dark_weight = [0, 1].map(|side| (0..counts[c]).map(|n| term(c, n).1[side]).sum());
+            Shade { black: [2000.5, 90.0 * c as f32], dark_weight, dark: &dark[c..], gain: &gain[c..] }
+        };
+        let firsts = [1, 2, 3];
+        let colours =
+            [0, 1, 2].map(|c| Counts::new(|n| term(c, n), counts[c], shade(c), firsts[c]).unwrap());
         // Green, which starts at place 2, is sound.
         let reach = |first: usize| usize::from(first != 2);
         let repaired: Vec<_> = (0..length).step_by(spacing).map(|x| {
-            let bridge = |Counts { first, .. }| {
+            let bridge = |first: usize| {
                 Bridge { left: first + x - reach(first), right: first + x + reach(first), share: 0.4 }
             };
-            RepairedPixel { x, colours: colours.map(bridge) }
+            RepairedPixel { x, colours: firsts.map(bridge) }
         }).collect();
         let cases = [
             (Quantiser::Linear8, 3), (Quantiser::Linear16, 6),
             (Quantiser::Srgb8, 3), (Quantiser::Srgb16, 6),
         ];
         for isa in Isa::available() {
-            let shaded = colours.map(|Counts { line, weight, shade, first }| {
-                let mut whole = vec![0.0; line.len()];
-                isa.shade(|_| (line, weight), 1, shade, &mut whole);
+            let shaded = [0, 1, 2].map(|c| {
+                let (first, mut whole) = (firsts[c], vec![0.0; LONGEST + 4]);
+                isa.shade(|n| term(c, n), counts[c], shade(c), &mut whole);
                 let between = |x: usize| whole[x - 1] + (whole[x + 1] - whole[x - 1]) * 0.4;
                 let is_repaired = |x| x % spacing == 0 && reach(first) > 0;
                 let pixel = |x| if is_repaired(x) { between(first + x) } else { whole[first + x] };

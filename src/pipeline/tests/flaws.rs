@@ -32,7 +32,7 @@ fn dead_and_hot_pixels_are_bridged_in_their_own_colour() {
 }
 
 #[test]
-fn a_dead_pixel_keeps_a_row_off_the_direct_path() {
+fn a_dead_pixel_at_the_end_of_the_row_is_repaired() {
     let mut camera = ModelSensor::new(400);
     camera.gain[3 * 399 + 2] = 0.0;
     let scan = scan_of(&camera, &camera.references(), |_, _| 0.5);

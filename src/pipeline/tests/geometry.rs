@@ -200,7 +200,6 @@ proptest! {
         origin in prop_oneof![Just(0.0), -3.0..3.0],
         delay in prop_oneof![Just(2.0), 0.0..4.0],
         taps in 1..4_usize,
-        // A window with no dead pixel may take the direct path, which the whole scan never does.
         dead_every in prop_oneof![Just(41), Just(9999)],
         mirrored: bool,
         corners in prop::array::uniform4(any::<prop::sample::Index>()),
