@@ -83,6 +83,9 @@ for target; do
     cargo fuzz build "${build[@]}" "$target"
 done
 
+# Most targets write each input to a file, which is far quicker in memory.
+[[ ! -w /dev/shm ]] || export TMPDIR=${TMPDIR:-/dev/shm}
+
 run() {
     local status=0
     cargo fuzz run "${build[@]}" "$1" "$work/corpus/$1" -- \

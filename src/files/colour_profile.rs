@@ -5,14 +5,12 @@ use std::path::Path;
 
 use byteorder::{BE, ByteOrder};
 
-use super::picture::is_straight;
+use super::picture::icc::{HEADER_BYTES, IccTags};
 use super::{file_error, open_file};
 use crate::error::{Error, Result};
 
 /// A matrix profile takes a few kilobytes, and a table of the finest kind a few megabytes.
 const MOST_BYTES: u64 = 16 << 20;
-const HEADER_BYTES: usize = 128;
-const TAG_ENTRY_BYTES: usize = 12;
 const REMEDY: &str = "make one with `colprof -am`, from a scan with --encoding Linear";
 
 /// From the XYZ of the profile connection space, whose white is D50, to linear sRGB, by Bradford's
@@ -36,7 +34,7 @@ pub fn read_profile_matrix(path: &Path) -> Result<[[f32; 3]; 3]> {
 /// A profile makes the target's lightest patch white. Here each row adds up to 1 instead, so that the
 /// calibration's white stays white and no highlight is clipped.
 pub fn profile_matrix(bytes: &[u8]) -> Result<[[f32; 3]; 3]> {
-    let profile = IccProfile::new(bytes)?;
+    let profile = tags_of_rgb_device(bytes)?;
     // Where a profile has both, its table is the one that counts, and its matrix may be a dummy.
     if [b"A2B0", b"A2B1"].into_iter().any(|name| profile.has(name)) {
         return Err(Error::unsupported(format!(
@@ -44,13 +42,13 @@ pub fn profile_matrix(bytes: &[u8]) -> Result<[[f32; 3]; 3]> {
         )));
     }
     for name in [b"rTRC", b"gTRC", b"bTRC"] {
-        if !is_straight(profile.tag(name)?).ok_or_else(|| damaged(name))? {
+        if !profile.is_straight(name).ok_or_else(|| damaged(name))? {
             return Err(Error::unsupported(format!(
                 "the profile's tone curves are not linear, and only a matrix can be used; {REMEDY}"
             )));
         }
     }
-    let primaries = [profile.xyz(b"rXYZ")?, profile.xyz(b"gXYZ")?, profile.xyz(b"bXYZ")?];
+    let primaries = [xyz(&profile, b"rXYZ")?, xyz(&profile, b"gXYZ")?, xyz(&profile, b"bXYZ")?];
     let rows = SRGB_FROM_XYZ.map(|weights| {
         primaries.map(|xyz| weights.into_iter().zip(xyz).map(|(a, b)| a * b).sum::<f64>())
     });
@@ -66,51 +64,25 @@ fn damaged(name: &[u8; 4]) -> Error {
     Error::invalid(format!("the profile's tag {name} is missing or damaged; {REMEDY}"))
 }
 
-/// A profile of a device with red, green and blue.
-struct IccProfile<'a> {
-    bytes: &'a [u8],
-    table: &'a [[u8; TAG_ENTRY_BYTES]],
+fn tags_of_rgb_device(bytes: &[u8]) -> Result<IccTags<'_>> {
+    if bytes.len() < HEADER_BYTES + 4 || &bytes[36..40] != b"acsp" {
+        return Err(Error::invalid(format!("this is not an ICC profile; {REMEDY}")));
+    }
+    if &bytes[16..20] != b"RGB " {
+        return Err(Error::invalid(format!("the profile is not of an RGB device; {REMEDY}")));
+    }
+    IccTags::new(bytes).ok_or_else(|| Error::invalid("the profile is cut short; copy it again"))
 }
 
-impl<'a> IccProfile<'a> {
-    fn new(bytes: &'a [u8]) -> Result<Self> {
-        if bytes.len() < HEADER_BYTES + 4 || &bytes[36..40] != b"acsp" {
-            return Err(Error::invalid(format!("this is not an ICC profile; {REMEDY}")));
-        }
-        if &bytes[16..20] != b"RGB " {
-            return Err(Error::invalid(format!("the profile is not of an RGB device; {REMEDY}")));
-        }
-        let (count, entries) = bytes[HEADER_BYTES..].split_at(4);
-        let table = entries.as_chunks().0.get(..BE::read_u32(count) as usize);
-        let table =
-            table.ok_or_else(|| Error::invalid("the profile is cut short; copy it again"))?;
-        Ok(Self { bytes, table })
-    }
-
-    fn has(&self, name: &[u8; 4]) -> bool {
-        self.table.iter().any(|entry| entry.starts_with(name))
-    }
-
-    fn tag(&self, name: &[u8; 4]) -> Result<&'a [u8]> {
-        let contents = |entry: &[u8; TAG_ENTRY_BYTES]| {
-            let [offset, size] = [4, 8].map(|at| BE::read_u32(&entry[at..]) as usize);
-            self.bytes.get(offset..)?.get(..size)
-        };
-        let entry = self.table.iter().find(|entry| entry.starts_with(name));
-        entry.and_then(contents).ok_or_else(|| damaged(name))
-    }
-
-    fn xyz(&self, name: &[u8; 4]) -> Result<[f64; 3]> {
-        let tag = self.tag(name)?;
-        if !tag.starts_with(b"XYZ ") || tag.len() < 20 {
-            return Err(damaged(name));
-        }
-        Ok([8, 12, 16].map(|at| f64::from(BE::read_i32(&tag[at..])) / 65536.0))
-    }
+fn xyz(profile: &IccTags, name: &[u8; 4]) -> Result<[f64; 3]> {
+    let tag = profile.get(name).filter(|tag| tag.starts_with(b"XYZ ") && tag.len() >= 20);
+    let tag = tag.ok_or_else(|| damaged(name))?;
+    Ok([8, 12, 16].map(|at| f64::from(BE::read_i32(&tag[at..])) / 65536.0))
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::picture::icc::TAG_ENTRY_BYTES;
     use super::*;
 
     const STRAIGHT: &[u8] = b"curv\0\0\0\0\0\0\0\0";

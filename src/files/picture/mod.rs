@@ -4,7 +4,7 @@ mod array;
 mod container;
 mod contents;
 mod file;
-mod icc;
+pub(super) mod icc;
 mod metadata;
 mod numbers;
 mod page;
@@ -22,7 +22,6 @@ mod write;
 
 pub use container::JPEG_REFUSAL;
 pub(super) use file::{FilePart, PictureFile};
-pub use icc::is_straight;
 pub use metadata::Resolution;
 pub(super) use page::FourthSample;
 pub use reader::PictureReader;

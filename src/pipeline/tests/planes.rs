@@ -69,7 +69,8 @@ fn a_channel_that_was_not_captured_is_refused_by_name() {
 
 #[test]
 fn a_whole_picture_encodes_to_the_bytes_of_a_streamed_one() {
-    let camera = ModelSensor { delays: [0.0, 2.0, 4.0], ..ModelSensor::new(2301) };
+    let mut camera = ModelSensor { delays: [0.0, 1.75, 4.0], taps: 2, ..ModelSensor::new(2301) };
+    camera.gain.iter_mut().step_by(100).for_each(|dead| *dead = 0.0);
     let lines = camera.capture(&steady(9), |colour, x, span| speckle(colour, x, span.start as i64));
     let matrix = [[1.3, -0.2, -0.1], [0.0, 0.0, 1.0], [0.25, 0.75, 0.0]];
     for mode in [ColourMode::Color, ColourMode::Gray, ColourMode::Lineart] {

@@ -2,9 +2,9 @@
 //! manages colour reads. ICC.1:2001-04, sections 6.1, 6.3 and 6.5.
 
 use super::tags::ToneCurve;
+use crate::files::picture::icc::{HEADER_BYTES, TAG_ENTRY_BYTES};
 use crate::line::linear_from_srgb;
 
-const HEADER_BYTES: usize = 128;
 /// With straight lines between this many points, sRGB's curve is right to a 16-bit count.
 const CURVE_POINTS: u32 = 1024;
 /// XYZ with 16 bits after the point: the white of every profile's connection space.
@@ -43,7 +43,7 @@ pub fn profile(tone: ToneCurve, channels: usize) -> Vec<u8> {
     }
 
     let count: usize = elements.iter().map(|(tags, _)| tags.len()).sum();
-    let data_start = HEADER_BYTES + 4 + 12 * count;
+    let data_start = HEADER_BYTES + 4 + TAG_ENTRY_BYTES * count;
     let (mut table, mut data) = (words(&[count as u32]), Vec::new());
     for (tags, element) in elements {
         for tag in tags {

@@ -58,7 +58,7 @@ impl Planes<'_> {
         let picture = self.worst(|plane| plane.at_zero.value());
         (unlit > MOST_CLIPPED_BLACK || picture > MOST_CLIPPED_PICTURE).then(|| {
             "black is clipped at zero, the end of the converter's range, so shadows are lost; \
-             raise the converter's offset"
+             raise the converter's offset, unless only a holder or a border is that black"
                 .to_owned()
         })
     }
