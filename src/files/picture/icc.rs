@@ -1,4 +1,5 @@
-//! An ICC profile's tags, and whether they describe linear samples. ICC.1:2010, sections 7.3, 10.5 and 10.16.
+//! An ICC profile's tags, and whether they describe linear samples. ICC.1:2010, sections 7.3,
+//! 10.5 and 10.16.
 
 use std::io::Read;
 

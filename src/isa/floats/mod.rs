@@ -73,8 +73,8 @@ pub trait Floats: Copy {
     /// The nearest whole numbers, of floats up to 65535. Those below 0, and NaN, give 0.
     fn rounded(self) -> [u16; LANES];
 
-    /// Writes red, green and blue, [rounded](Self::rounded), as pixels of 1 or 2 `BYTES` a sample in
-    /// the host's order. Each level must fit those.
+    /// Writes red, green and blue, [rounded](Self::rounded), as pixels of 1 or 2 `BYTES` a sample
+    /// in the host's order. Each level must fit those.
     fn store_pixels<const BYTES: usize>(levels: [Self; 3], pixels: &mut [[[u8; BYTES]; 3]; LANES]);
 
     /// Takes pixels of three samples apart, and turns over the bits of each that are set in `flip`.

@@ -18,7 +18,7 @@ pub trait RowSource: Send {
     /// Fills `out` with one linear plane, from capture pixel `first` on.
     fn read(&mut self, plane: usize, first: usize, out: &mut [f32]);
 
-    /// The raw counts of one plane from a capture pixel on, if the row is made of a few lines of it.
+    /// The raw counts of one plane from a capture pixel on, if a few of its lines make the row.
     fn counts(&self, _plane: usize, _first: usize) -> Option<Counts<'_>> {
         None
     }

@@ -121,8 +121,8 @@ impl<S: ColourSource, M: Mix, Q: Fn() -> Quantiser, const BYTES: usize> Kernel
         let Self { source, mix, quantiser, pixels } = self;
         let (source, quantiser) = (source.trimmed(pixels.len()), quantiser());
         let Some(last) = pixels.len().checked_sub(1) else { return };
-        // Each vector's light is made while the one before is encoded. As one chain the two would be
-        // longer than the processor looks ahead.
+        // Each vector's light is made while the one before is encoded. As one chain the two would
+        // be longer than the processor looks ahead.
         let mut next = mix.apply::<F>(source.light(0));
         #[expect(clippy::needless_range_loop, reason = "one index lets the checks go")]
         for index in 0..pixels.len() {

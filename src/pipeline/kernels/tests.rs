@@ -55,7 +55,8 @@ proptest! {
         };
         let shade = |c: usize| {
             let dark_weight = [0, 1].map(|side| (0..counts[c]).map(|n| term(c, n).1[side]).sum());
-            Shade { black: [2000.5, 90.0 * c as f32], dark_weight, dark: &dark[c..], gain: &gain[c..] }
+            let black = [2000.5, 90.0 * c as f32];
+            Shade { black, dark_weight, dark: &dark[c..], gain: &gain[c..] }
         };
         let firsts = [1, 2, 3];
         let colours =
