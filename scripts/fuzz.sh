@@ -28,10 +28,11 @@ pictures() {
     tiffcp shallow.tif strips.tif shallow.tif pages.tif
     tiffset -s 254 1 pages.tif
     tiffcp -c packbits -p separate shallow.tif planes.tif
-    for name in dng mosaic float; do cp strips.tif $name.tif; done
+    for name in dng mosaic; do cp strips.tif $name.tif; done
     tiffset -s 262 34892 dng.tif
     tiffset -s 262 32803 mosaic.tif
-    tiffset -s 339 3 float.tif
+    head -c 96 /dev/zero >float.raw
+    raw2tiff -M -w 6 -l 4 -d float -c none float.raw float.tif
 }
 
 # An array of 48 bytes with the given type, order and shape, without the signature.
