@@ -91,6 +91,10 @@ impl Reader {
         let info = passes[0].stream.info();
         let palette =
             info.palette.as_deref().filter(|_| info.color_type == png::ColorType::Indexed);
+        // The decoder would panic on it.
+        if palette.is_some_and(|palette| !palette.len().is_multiple_of(3)) {
+            return Err(invalid("the PNG file is damaged: its palette ends within a colour"));
+        }
         if palette.is_some_and(|palette| !is_grey(palette.as_chunks().0)) {
             shape.channels = 3;
         }

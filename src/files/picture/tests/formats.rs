@@ -131,8 +131,14 @@ fn what_is_no_picture_is_refused_with_the_reason() {
     let path = folder.path().join("tall.tif");
     write(&path, PictureShape { width: 100, height: 50, channels: 3, bits: 16 }, &[0; 30_000])
         .unwrap();
+    let mut indexed = Vec::new();
+    let mut encoder = png::Encoder::new(&mut indexed, 1, 1);
+    encoder.set_color(png::ColorType::Indexed);
+    encoder.set_palette(&[1, 2, 3, 4][..]);
+    encoder.write_header().unwrap().write_image_data(&[0]).unwrap();
     for (bytes, reason) in [
         (Vec::new(), "empty"),
+        (indexed, "palette ends within a colour"),
         (b"GIF89a".to_vec(), "not a TIFF, PNG or PNM"),
         (b"P5 0 10 255 ".to_vec(), "empty"),
         (b"P5 4 1 0 1234".to_vec(), "go up to 0"),
