@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut, Range};
 
-const CACHE_LINE_BYTES: usize = 64;
+pub(super) const CACHE_LINE_BYTES: usize = 64;
 
 /// A buffer of which one chosen element starts a cache line. A wide vector that straddles two
 /// lines costs two loads.
@@ -42,34 +42,10 @@ impl<T> AsMut<[T]> for Aligned<T> {
     }
 }
 
-/// Asks for some samples a little at a time between other work, so that they are in the cache when
-/// their turn comes. Asked for all at once, they would hold that work up.
-#[derive(Clone, Copy)]
-pub struct Lookahead<'a> {
-    samples: &'a [u16],
-    /// The samples between two requests, of which each step makes two.
-    spacing: usize,
-}
-
-impl<'a> Lookahead<'a> {
-    /// Where the `steps` are too few for all the samples, the last are not asked for.
-    pub fn new(samples: &'a [u16], steps: usize) -> Self {
-        let spacing = (samples.len() / (2 * steps).max(1)).min(CACHE_LINE_BYTES / 2);
-        // Asking for memory that is not there is harmless, but slow.
-        Self { samples: if samples.is_empty() { &[0] } else { samples }, spacing }
-    }
-
-    #[inline(always)]
-    pub fn step(&self, index: usize) {
-        let first = self.samples.as_ptr().wrapping_add(2 * index * self.spacing);
-        prefetch(first);
-        prefetch(first.wrapping_add(self.spacing));
-    }
-}
-
+/// Asks for the cache line of a sample, and does not wait for it.
 #[inline(always)]
 #[allow(unsafe_code, unused_variables)]
-fn prefetch(sample: *const u16) {
+pub(super) fn prefetch(sample: *const u16) {
     // SAFETY: every x86-64 has SSE, and a prefetch changes nothing that a program can see.
     #[cfg(target_arch = "x86_64")]
     unsafe {

@@ -130,6 +130,7 @@ fn baseline<R>(kernel: impl FnOnce(Math) -> R) -> R {
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2,fma")]
 fn avx2<R>(kernel: impl FnOnce(Math) -> R) -> R {
+    align_the_stack();
     kernel(Math { is_fused: true })
 }
 
@@ -137,5 +138,16 @@ fn avx2<R>(kernel: impl FnOnce(Math) -> R) -> R {
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi")]
 fn avx512<R>(kernel: impl FnOnce(Math) -> R) -> R {
+    align_the_stack();
     kernel(Math { is_fused: true })
+}
+
+/// Makes the calling function's stack start on a cache line. The compiler otherwise keeps the
+/// vectors that find no register across two lines, and reading each then costs two loads.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn align_the_stack() {
+    #[repr(align(64))]
+    struct Line(#[expect(dead_code)] u8);
+    std::hint::black_box(&mut Line(0));
 }

@@ -1,6 +1,6 @@
 //! Taking planes out of a line, and putting taps back together.
 
-use super::{Floats, Isa, Kernel, LANES, Lookahead};
+use super::Isa;
 
 impl Isa {
     /// Fills `out` with every `step`th sample, turned over if `inverted` so that it rises with light.
@@ -32,13 +32,6 @@ impl Isa {
                 }
             },
         );
-    }
-
-    /// Does what [`Isa::gather`] does, for three planes that take turns, in one pass.
-    pub fn gather_three(self, samples: &[u16], inverted: bool, planes: [&mut [u16]; 3]) {
-        let flip = if inverted { u16::MAX } else { 0 };
-        let pixels = &samples.as_chunks().0[..planes[0].len()];
-        self.run_kernel(GatherThree { pixels, flip, planes });
     }
 
     /// Fills `out` from `even` and `odd` in turn.
@@ -75,30 +68,5 @@ impl Isa {
                 (low, high)
             },
         )
-    }
-}
-
-struct GatherThree<'a> {
-    pixels: &'a [[u16; 3]],
-    flip: u16,
-    planes: [&'a mut [u16]; 3],
-}
-
-impl Kernel for GatherThree<'_> {
-    #[inline(always)]
-    fn run<F: Floats>(self) {
-        let Self { pixels, flip, planes: [one, two, three] } = self;
-        let (whole, rest) = pixels.as_chunks::<LANES>();
-        for (x, pixel) in (whole.len() * LANES..).zip(rest) {
-            [one[x], two[x], three[x]] = pixel.map(|sample| sample ^ flip);
-        }
-        // A line that is not in the cache comes far sooner if it is asked for well ahead.
-        let ahead = Lookahead::new(pixels[pixels.len() / 4..].as_flattened(), whole.len());
-        let planes = one.as_chunks_mut().0.iter_mut().zip(two.as_chunks_mut().0);
-        let vectors = planes.zip(three.as_chunks_mut().0).zip(whole);
-        for (index, (((one, two), three), pixels)) in vectors.enumerate() {
-            ahead.step(index);
-            [*one, *two, *three] = F::split_pixels(pixels, flip);
-        }
     }
 }

@@ -13,13 +13,15 @@ mod dispatch;
 mod filter;
 mod floats;
 mod gather;
+mod interleaved;
 mod order;
 mod sort;
 #[cfg(test)]
 mod tests;
 
-pub use cache::{Aligned, Lookahead};
+pub use cache::Aligned;
 pub use count::count_where;
 pub use dispatch::{Isa, Math, vectorised};
-pub use floats::{Floats, Kernel, LANES, padded};
+pub use floats::{Floats, Kernel, LANES, SPLIT_PIXELS, padded};
+pub use interleaved::Interleaved;
 pub use order::{greater, lesser};

@@ -1,6 +1,7 @@
 //! Sorting a few counts, as is done to each line's shielded pixels.
 
-use super::{Isa, LANES};
+use super::{Floats, Isa, Kernel, LANES};
+
 /// Beyond this many, comparing each with all the others is the slower way.
 const MOST_RANKED: usize = 64;
 
@@ -12,27 +13,32 @@ impl Isa {
             sorted.copy_from_slice(counts);
             return sorted.sort_unstable();
         }
-        self.run(
-            #[inline(always)]
-            move || {
-                // Its place is part of each key, so that equal counts get different ranks.
-                let key = |place: usize, count: u16| i32::from(count) << 8 | place as i32;
-                for (first, group) in (0..).step_by(LANES).zip(counts.chunks(LANES)) {
-                    let (mut keys, mut ranks) = ([0; LANES], [0_i32; LANES]);
-                    for (lane, &count) in group.iter().enumerate() {
-                        keys[lane] = key(first + lane, count);
-                    }
-                    for (place, &count) in counts.iter().enumerate() {
-                        std::hint::black_box(());
-                        for lane in 0..LANES {
-                            ranks[lane] += i32::from(key(place, count) < keys[lane]);
-                        }
-                    }
-                    for (&rank, &count) in ranks.iter().zip(group) {
-                        sorted[rank as usize] = count;
-                    }
-                }
-            },
-        );
+        self.run_kernel(Rank { counts, sorted });
+    }
+}
+
+struct Rank<'a> {
+    counts: &'a [u16],
+    sorted: &'a mut [u16],
+}
+
+impl Kernel for Rank<'_> {
+    #[inline(always)]
+    fn run<F: Floats>(self) {
+        let (Self { counts, sorted }, mut keys) = (self, [0.0; MOST_RANKED]);
+        // Its place is part of each key, so that any two differ by at least 1.
+        for (place, (key, &count)) in (0..).zip(keys.iter_mut().zip(counts)) {
+            *key = (i32::from(count) * MOST_RANKED as i32 + place) as f32;
+        }
+        for (own, group) in keys.as_chunks().0.iter().zip(counts.chunks(LANES)) {
+            let (own, mut ranks) = (F::load(own), F::splat(0.0));
+            for &other in &keys[..counts.len()] {
+                let excess = own.sub(F::splat(other));
+                ranks = ranks.add(excess.at_least(F::splat(0.0)).at_most(F::splat(1.0)));
+            }
+            for (rank, &count) in ranks.rounded().into_iter().zip(group) {
+                sorted[usize::from(rank)] = count;
+            }
+        }
     }
 }

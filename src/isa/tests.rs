@@ -3,7 +3,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::Isa;
+use super::{Interleaved, Isa};
 
 /// Long enough for the unrolled loops of the widest vectors, and for every length of their tails.
 const LONGEST: usize = 300;
@@ -33,7 +33,8 @@ proptest! {
             [0, 1, 2].map(|plane| pixels.iter().map(|pixel| turned(pixel[plane])).collect());
         for isa in Isa::available() {
             let mut out = [(); 3].map(|()| vec![0; pixels.len()]);
-            isa.gather_three(pixels.as_flattened(), inverted, out.each_mut().map(Vec::as_mut_slice));
+            let line = Interleaved::new(pixels.as_flattened(), pixels.len(), inverted).unwrap();
+            isa.gather_three(line, 0, out.each_mut().map(Vec::as_mut_slice));
             prop_assert_eq!(&out, &plain);
         }
     }

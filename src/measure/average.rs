@@ -85,13 +85,15 @@ impl Averager {
         }
         let mut most = StrayLines::default();
         for bins in &mut self.planes {
-            let StrayLines { darker, brighter } = bins.drop_strays(&unnoticed);
+            let StrayLines { darker, brighter } = bins.drop_strays(self.isa, &unnoticed);
             most = StrayLines {
                 darker: most.darker.max(darker),
                 brighter: most.brighter.max(brighter),
             };
         }
-        let planes = self.planes.into_iter().map(|bins| bins.finish(self.isa));
+        // The sums are freed only after all the means are made. The allocator then keeps their
+        // memory for what comes next, where new memory would cost more than the sums did.
+        let planes = self.planes.iter_mut().map(|bins| bins.finish(self.isa));
         Ok((Profile { planes: planes.collect() }, most))
     }
 }

@@ -8,6 +8,7 @@
 use std::ops::Range;
 
 use super::black::{Shielded, rising};
+use super::columns::middles;
 use super::statistics::{median, quantile, some_of};
 use super::steadiness::{StrayLines, strays};
 use super::usable::DIMMEST_WHITE;
@@ -22,9 +23,6 @@ const FRAME_BINS: usize = 8;
 /// distance, which for normal noise is about 3.5 standard deviations.
 const TOLERANCE: f32 = 5.0;
 
-/// Columns whose medians are found side by side.
-const TILE: usize = 64;
-
 /// The levels above black of some consecutive views, which are lines or frames.
 #[derive(Default)]
 struct Bin {
@@ -37,11 +35,19 @@ struct Bin {
 
 impl Bin {
     fn absorb(&mut self, isa: Isa, other: &Self) {
-        self.levels.resize(other.levels.len(), 0.0);
-        isa.add_scaled(&other.levels, 1.0, &mut self.levels);
+        if self.levels.is_empty() {
+            self.levels.clone_from(&other.levels);
+        } else {
+            isa.add_scaled(&other.levels, 1.0, &mut self.levels);
+        }
         self.views += other.views;
         self.black_sum += other.black_sum;
         self.patch_sum += other.patch_sum;
+    }
+
+    /// The level of one view in some hundreds of the columns.
+    fn some_levels(&self) -> Vec<f32> {
+        some_of(self.levels.len()).map(|x| self.levels[x] / self.views as f32).collect()
     }
 }
 
@@ -116,9 +122,9 @@ impl Bins {
 
     /// Drops the bins that saw another view than the rest, and tells of those that lay beyond the
     /// `unnoticed` counts.
-    pub fn drop_strays(&mut self, unnoticed: &Range<f32>) -> StrayLines {
+    pub fn drop_strays(&mut self, isa: Isa, unnoticed: &Range<f32>) -> StrayLines {
         let (views, mut left_out) = (self.views() as f32, StrayLines::default());
-        let mut excesses = strays(&brightnesses(&self.bins)).into_iter();
+        let mut excesses = strays(&brightnesses(isa, &self.bins)).into_iter();
         self.bins.retain(|bin| {
             let Some(excess) = excesses.next().flatten() else { return true };
             let side = if excess < 0.0 { &mut left_out.darker } else { &mut left_out.brighter };
@@ -128,15 +134,18 @@ impl Bins {
         left_out
     }
 
-    pub fn finish(mut self, isa: Isa) -> PlaneProfile {
+    pub fn finish(&mut self, isa: Isa) -> PlaneProfile {
         let lines = (self.views() * self.view_size / self.plane.samples.count) as f64;
         let mean = |sum: fn(&Bin) -> f64| (self.bins.iter().map(sum).sum::<f64>() / lines) as f32;
         let (black, patch) = (mean(|bin| bin.black_sum), mean(|bin| bin.patch_sum));
-        for bin in &mut self.bins {
-            let views = bin.views as f32;
-            bin.levels.iter_mut().for_each(|level| *level /= views);
+        let factors = lamp_factors(isa, &self.bins);
+        for (bin, factor) in self.bins.iter_mut().zip(factors) {
+            let (views, levels) = (bin.views as f32, &mut bin.levels[..]);
+            isa.run(
+                #[inline(always)]
+                move || levels.iter_mut().for_each(|level| *level = *level / views * factor),
+            );
         }
-        steady_the_lamp(&mut self.bins);
         PlaneProfile {
             pixels: self.plane.pixels,
             levels: clean_means(isa, &self.bins),
@@ -146,52 +155,52 @@ impl Bins {
     }
 }
 
+/// Each bin's [`Bin::some_levels`], and those columns' numbers with their medians.
+fn sample(isa: Isa, bins: &[Bin]) -> (Vec<Vec<f32>>, Vec<(usize, f32)>) {
+    let rows: Vec<_> = bins.iter().map(Bin::some_levels).collect();
+    let usual = middles(isa, &rows, |_, upper| upper).into_iter().enumerate().collect();
+    (rows, usual)
+}
+
 /// The level of one view in each bin, over most of the lit columns, so that a speck does not move it.
-fn brightnesses(bins: &[Bin]) -> Vec<f32> {
-    let level = |bin: &Bin, x: usize| bin.levels[x] / bin.views as f32;
-    let usual = |x| median(&mut bins.iter().map(|bin| level(bin, x)).collect::<Vec<_>>());
-    let mut columns: Vec<_> = some_of(bins[0].levels.len()).map(|x| (x, usual(x))).collect();
+fn brightnesses(isa: Isa, bins: &[Bin]) -> Vec<f32> {
+    let (rows, mut columns) = sample(isa, bins);
     let usuals = |columns: &[(usize, f32)]| columns.iter().map(|it| it.1).collect::<Vec<_>>();
     let bright = quantile(&mut usuals(&columns), 0.9);
     columns.retain(|&(_, usual)| usual >= bright.min(bright / 4.0));
     let common = median(&mut usuals(&columns));
-    let brightness = |bin| {
-        let excesses = columns.iter().map(|&(x, usual)| level(bin, x) - usual);
+    let brightness = |row: &Vec<f32>| {
+        let excesses = columns.iter().map(|&(x, usual)| row[x] - usual);
         common + median(&mut excesses.collect::<Vec<_>>())
     };
-    bins.iter().map(brightness).collect()
+    rows.iter().map(brightness).collect()
 }
 
-/// Brings every bin of a lit reference to the lamp's mean level, so that flicker hides no dust.
-fn steady_the_lamp(bins: &mut [Bin]) {
-    let column = |x: usize| median(&mut bins.iter().map(|bin| bin.levels[x]).collect::<Vec<_>>());
-    let lit: Vec<(usize, f32)> = some_of(bins[0].levels.len())
-        .map(|x| (x, column(x)))
-        .filter(|&(_, level)| level > DIMMEST_WHITE * FULL_SCALE)
-        .collect();
+/// What brings each bin of a lit reference to the lamp's mean level, so that flicker hides no dust.
+fn lamp_factors(isa: Isa, bins: &[Bin]) -> Vec<f32> {
+    let (rows, mut lit) = sample(isa, bins);
+    lit.retain(|&(_, level)| level > DIMMEST_WHITE * FULL_SCALE);
     // A few bright columns are a dark's hot pixels, and say nothing of a lamp.
     if lit.len() < 32 {
-        return;
+        return vec![1.0; bins.len()];
     }
-    let lamp = |bin: &Bin| {
-        let mut ratios: Vec<f32> = lit.iter().map(|&(x, level)| bin.levels[x] / level).collect();
+    let lamp = |row: &Vec<f32>| {
+        let mut ratios: Vec<f32> = lit.iter().map(|&(x, level)| row[x] / level).collect();
         // A bin that is far off is a fault, not flicker, and is left to stand out.
         Some(median(&mut ratios)).filter(|lamp| (0.7..1.4).contains(lamp))
     };
-    let lamps: Vec<Option<f32>> = bins.iter().map(lamp).collect();
+    let lamps: Vec<Option<f32>> = rows.iter().map(lamp).collect();
     let steady =
         || bins.iter().zip(&lamps).filter_map(|(bin, &lamp)| Some((bin.views as f32, lamp?)));
     let mean = steady().map(|(views, lamp)| views * lamp).sum::<f32>()
         / steady().map(|(views, _)| views).sum::<f32>();
-    for (bin, lamp) in bins.iter_mut().zip(lamps) {
-        let factor = lamp.map_or(1.0, |lamp| mean / lamp);
-        bin.levels.iter_mut().for_each(|level| *level *= factor);
-    }
+    lamps.iter().map(|lamp| lamp.map_or(1.0, |lamp| mean / lamp)).collect()
 }
 
 /// Each column's mean over the bins that lie near its median.
 fn clean_means(isa: Isa, bins: &[Bin]) -> Vec<f32> {
-    let mut centres = medians(isa, bins);
+    let rows: Vec<_> = bins.iter().map(|bin| &bin.levels).collect();
+    let mut centres = middles(isa, &rows, |lower, upper| (lower + upper) / 2.0);
     let distance = |x: usize| {
         bins.iter().map(|bin| (bin.levels[x] - centres[x]).abs()).sum::<f32>() / bins.len() as f32
     };
@@ -203,43 +212,19 @@ fn clean_means(isa: Isa, bins: &[Bin]) -> Vec<f32> {
     for bin in bins {
         let weight = bin.views as f32;
         let columns = offsets.iter_mut().zip(&mut views).zip(bin.levels.iter().zip(&centres));
-        for ((sum, views), (level, centre)) in columns {
-            let weight = if (level - centre).abs() <= tolerance { weight } else { 0.0 };
-            *sum += weight * (level - centre);
-            *views += weight;
-        }
+        isa.run(
+            #[inline(always)]
+            move || {
+                for ((sum, views), (level, centre)) in columns {
+                    let weight = if (level - centre).abs() <= tolerance { weight } else { 0.0 };
+                    *sum += weight * (level - centre);
+                    *views += weight;
+                }
+            },
+        );
     }
     for ((centre, sum), views) in centres.iter_mut().zip(offsets).zip(views) {
         *centre += sum / f32::max(views, 1.0);
     }
     centres
-}
-
-/// Each column's median, by an odd-even transposition sort of many columns at once.
-fn medians(isa: Isa, bins: &[Bin]) -> Vec<f32> {
-    let (count, columns) = (bins.len(), bins[0].levels.len());
-    let mut tile = vec![[0.0_f32; TILE]; count];
-    let mut medians = Vec::with_capacity(columns);
-    for first in (0..columns).step_by(TILE) {
-        let width = TILE.min(columns - first);
-        for (row, bin) in tile.iter_mut().zip(bins) {
-            row[..width].copy_from_slice(&bin.levels[first..first + width]);
-        }
-        isa.run(
-            #[inline(always)]
-            || {
-                for round in 0..count {
-                    for [low, high] in tile[round % 2..].as_chunks_mut::<2>().0 {
-                        for (low, high) in low.iter_mut().zip(high) {
-                            let (a, b) = (*low, *high);
-                            *low = if a < b { a } else { b };
-                            *high = if a > b { a } else { b };
-                        }
-                    }
-                }
-            },
-        );
-        medians.extend((0..width).map(|x| (tile[(count - 1) / 2][x] + tile[count / 2][x]) / 2.0));
-    }
-    medians
 }

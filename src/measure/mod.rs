@@ -4,6 +4,7 @@ mod auto_levels;
 mod average;
 mod bins;
 mod black;
+mod columns;
 mod delay;
 #[cfg(test)]
 pub mod fixtures;

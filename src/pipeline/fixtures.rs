@@ -76,13 +76,13 @@ pub fn scan(plan: &Plan, references: &References, lines: &[RawLine]) -> Result<S
 pub fn run(mut pipeline: Pipeline, plan: &Plan, lines: &[RawLine]) -> Result<ScanResult> {
     let (mut rows, mut row) = (Vec::new(), vec![0xaa; plan.window.row_bytes(&plan.settings)]);
     for line in lines.iter().map(Some).chain([None]) {
-        match line {
-            Some(line) => pipeline.push(line)?,
-            None => pipeline.finish()?,
+        if line.is_none() {
+            pipeline.finish()?;
         }
-        while pipeline.pull(&mut row) {
+        while pipeline.pull_before(line.map_or(&[], |line| &line.samples), &mut row) {
             rows.push(row.clone());
         }
+        line.map_or(Ok(()), |line| pipeline.push(line))?;
     }
     assert!(plan.window.height.is_none_or(|height| height == rows.len()));
     Ok(ScanResult { rows, warnings: pipeline.warnings() })

@@ -52,14 +52,15 @@ impl Pipeline {
         self.pull_before(&[], row)
     }
 
-    /// The same, given the samples that will be pushed next. The direct path takes about as long
-    /// to make a row as to fetch a line into the cache, so it does both at once.
+    /// The same, given the samples of the line that will be pushed next. The direct path takes that
+    /// line apart as it makes the row, so no other may be pushed in its place.
     pub fn pull_before(&mut self, upcoming: &[u16], row: &mut [u8]) -> bool {
         if !self.corrector.advance() {
             return false;
         }
-        match self.corrector.direct_row(upcoming).filter(|_| self.encoder.is_plain_colour()) {
-            Some(counts) => self.encoder.write_direct(counts, row),
+        let is_direct = self.encoder.is_plain_colour();
+        match is_direct.then(|| self.corrector.direct_row(upcoming)).flatten() {
+            Some(mut counts) => self.encoder.write_direct(&mut counts, row),
             None => self.write_strips(row),
         }
         true

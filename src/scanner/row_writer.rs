@@ -73,7 +73,7 @@ impl RowWriter {
         if !self.is_endless() {
             self.stop.check()?;
         }
-        // The rows that are ready come first, so that the line is fetched while they are made.
+        // The rows that are ready come first, so that the line is taken apart as they are made.
         self.pull_rows(&line.samples)?;
         self.pipeline.push(line)
     }

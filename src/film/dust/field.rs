@@ -82,21 +82,11 @@ impl<'a> Field<'a> {
         for equation in equations.iter().filter(|equation| equation.hidden > 0.9) {
             self.values[equation.at] = self.ring_mean;
         }
+        let runs: Vec<_> = equations.chunk_by(|one, next| one.at + 1 == next.at).collect();
         let (values, width) = (&mut self.values[..], self.steps[1]);
         for _ in 0..MOST_SWEEPS {
-            let mut largest: f32 = 0.0;
-            for &Equation { at, own, pulls, relaxation, .. } in &equations {
-                let near = &values[at - width - 1..][..2 * width + 3];
-                let three = |row: usize| [0, 1, 2].map(|x| near[row * width..][..3][x]);
-                let ([nw, north, ne], [west, value, east], [sw, south, se]) =
-                    (three(0), three(1), three(2));
-                let before = pulls[1] * north + pulls[2] * nw + pulls[3] * ne;
-                let after = (pulls[4] * east + pulls[5] * south) + (pulls[6] * se + pulls[7] * sw);
-                // The pixel to the west has only just changed, so all else is summed first.
-                let change = (own - value + after + before) + pulls[0] * west;
-                values[at] = value + relaxation * change;
-                largest = greater(change.abs(), largest);
-            }
+            let largest =
+                runs.iter().fold(0.0, |most, run| greater(relax(run, values, width), most));
             if largest < SETTLED {
                 break;
             }
@@ -150,4 +140,24 @@ impl<'a> Field<'a> {
         };
         pixels().map(equation).collect()
     }
+}
+
+/// Moves each of a run of pixels in one row towards its equation, and gives the largest change.
+fn relax(run: &[Equation], values: &mut [f32], width: usize) -> f32 {
+    let (left, length) = (run[0].at - 1, run.len() + 2);
+    let rows = [left - width, left, left + width].map(|first| first..first + length);
+    let [above, row, below] = values.get_disjoint_mut(rows).expect("a speck has a rim");
+    let (mut west, mut largest) = (row[0], 0.0);
+    for (x, &Equation { own, pulls, relaxation, .. }) in run.iter().enumerate() {
+        let (value, east) = (row[x + 1], row[x + 2]);
+        let before = pulls[1] * above[x + 1] + pulls[2] * above[x] + pulls[3] * above[x + 2];
+        let after = (pulls[4] * east + pulls[5] * below[x + 1])
+            + (pulls[6] * below[x + 2] + pulls[7] * below[x]);
+        // The pixel to the west has only just changed, so all else is summed first.
+        let change = (own - value + after + before) + pulls[0] * west;
+        west = value + relaxation * change;
+        row[x + 1] = west;
+        largest = greater(change.abs(), largest);
+    }
+    largest
 }

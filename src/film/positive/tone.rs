@@ -32,6 +32,8 @@ const FRACTION_BITS: u32 = 16;
 const FIRST_ENTRY: u32 = LEAST_LIGHT.to_bits() >> FRACTION_BITS;
 /// Enough for the light's range, and a power of two so that a mask keeps an index within it.
 const ENTRIES: usize = 4096;
+/// So many samples are looked up together.
+const STRIP: usize = 512;
 
 /// Turns rows of a negative into rows of its positive, in linear light.
 pub struct Inversion {
@@ -84,24 +86,37 @@ impl Inversion {
 
     pub fn apply(&self, planes: &mut [Vec<f32>]) {
         for (plane, table) in planes.iter_mut().zip(&self.tables) {
-            let (plane, table) = (plane.as_mut_slice(), &**table);
-            vectorised(
-                #[inline(always)]
-                || {
-                    plane
-                        .iter_mut()
-                        .for_each(|it| *it = lesser(greater(*it, LEAST_LIGHT), MOST_LIGHT))
-                },
-            );
-            // Vectors would only be taken apart to look each lane up.
-            for light in plane {
-                let [slope, offset] = table[entry(*light)];
-                *light = slope * *light + offset;
-            }
+            plane.chunks_mut(STRIP).for_each(|lights| invert(table, lights));
         }
     }
 }
 
+/// Only the looking up is done sample by sample, which is quicker than a vector's own way of it.
+fn invert(table: &[[f32; 2]; ENTRIES], lights: &mut [f32]) {
+    let (mut entries, mut lines) = ([0_u16; STRIP], [[0.0; 2]; STRIP]);
+    vectorised(
+        #[inline(always)]
+        || {
+            for (light, own) in lights.iter_mut().zip(&mut entries) {
+                *light = lesser(greater(*light, LEAST_LIGHT), MOST_LIGHT);
+                *own = entry(*light) as u16;
+            }
+        },
+    );
+    for (line, &entry) in lines.iter_mut().zip(&entries[..lights.len()]) {
+        *line = table[usize::from(entry) % ENTRIES];
+    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for (light, [slope, offset]) in lights.iter_mut().zip(&lines) {
+                *light = slope * *light + offset;
+            }
+        },
+    );
+}
+
+#[inline(always)]
 fn entry(passed: f32) -> usize {
     (passed.to_bits() >> FRACTION_BITS) as usize % ENTRIES
 }

@@ -131,12 +131,17 @@ impl PlaneStore {
     pub fn write(&mut self, plane: usize, first_row: usize, band: &[f32]) -> Result<()> {
         assert!(first_row >= self.counted_rows[plane], "the rows must be new");
         let follows_counts = first_row == self.counted_rows[plane];
-        if follows_counts && !band.is_empty() && to_counts(band, self.counts.get_mut()) {
+        let is_counted =
+            follows_counts && !band.is_empty() && to_counts(band, self.counts.get_mut());
+        if is_counted {
             self.counted_rows[plane] += band.len() / self.width;
-            let offset = self.bytes(plane, first_row, 0, band.len()).start;
-            return self.file.write(offset, self.counts.get_mut());
         }
-        self.replace(plane, first_row, 0, band)
+        let offset = self.bytes(plane, first_row, 0, band.len()).start;
+        if is_counted {
+            self.file.append(offset, self.counts.get_mut())
+        } else {
+            self.file.append(offset, band)
+        }
     }
 
     /// Replaces samples that have been written. Among counts, they become the nearest counts.

@@ -37,6 +37,8 @@ pub(super) use plain::Plain as Baseline;
 pub(super) use x86::{Avx2, Avx512};
 
 pub const LANES: usize = 16;
+/// So many counts fill as many registers as [`LANES`] floats do.
+pub const SPLIT_PIXELS: usize = 2 * LANES;
 
 /// A loop that is written with [`Floats`]. It and all that it calls must be `#[inline(always)]`.
 pub trait Kernel {
@@ -78,7 +80,7 @@ pub trait Floats: Copy {
     fn store_pixels<const BYTES: usize>(levels: [Self; 3], pixels: &mut [[[u8; BYTES]; 3]; LANES]);
 
     /// Takes pixels of three samples apart, and turns over the bits of each that are set in `flip`.
-    fn split_pixels(pixels: &[[u16; 3]; LANES], flip: u16) -> [[u16; LANES]; 3];
+    fn split_pixels(pixels: &[[u16; 3]; SPLIT_PIXELS], flip: u16) -> [[u16; SPLIT_PIXELS]; 3];
 }
 
 /// Fewer values than a vector has, filled up with zeros.

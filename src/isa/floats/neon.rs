@@ -4,7 +4,7 @@ use std::arch::aarch64::*;
 
 use bytemuck::cast;
 
-use super::{Floats, LANES};
+use super::{Floats, LANES, SPLIT_PIXELS};
 
 #[derive(Clone, Copy)]
 pub struct Neon([float32x4_t; 4]);
@@ -77,12 +77,18 @@ impl Floats for Neon {
     }
 
     #[inline(always)]
-    fn split_pixels(pixels: &[[u16; 3]; LANES], flip: u16) -> [[u16; LANES]; 3] {
-        let (first, second) = pixels.as_flattened().split_at(24);
-        // SAFETY: each reads 24 samples, which each half has.
-        let (first, second) = unsafe { (vld3q_u16(first.as_ptr()), vld3q_u16(second.as_ptr())) };
-        let halves = [first.0, second.0, first.1, second.1, first.2, second.2];
+    fn split_pixels(pixels: &[[u16; 3]; SPLIT_PIXELS], flip: u16) -> [[u16; SPLIT_PIXELS]; 3] {
         // SAFETY: every aarch64 has NEON.
-        cast(halves.map(|half| unsafe { veorq_u16(half, vdupq_n_u16(flip)) }))
+        let flip = unsafe { vdupq_n_u16(flip) };
+        let mut colours = [[flip; SPLIT_PIXELS / 8]; 3];
+        for (n, eight) in pixels.as_chunks::<8>().0.iter().enumerate() {
+            // SAFETY: it reads 24 samples, which eight pixels have.
+            let uint16x8x3_t(red, green, blue) = unsafe { vld3q_u16(eight.as_ptr().cast()) };
+            for (colour, samples) in colours.iter_mut().zip([red, green, blue]) {
+                // SAFETY: every aarch64 has NEON.
+                colour[n] = unsafe { veorq_u16(samples, flip) };
+            }
+        }
+        cast(colours)
     }
 }

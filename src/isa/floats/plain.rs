@@ -1,6 +1,6 @@
 //! Floats in plain Rust, for a processor that has none of the other types' instructions.
 
-use super::{Floats, LANES};
+use super::{Floats, LANES, SPLIT_PIXELS};
 use crate::isa::{greater, lesser};
 
 #[derive(Clone, Copy)]
@@ -64,7 +64,7 @@ impl Floats for Plain {
     }
 
     #[inline(always)]
-    fn split_pixels(pixels: &[[u16; 3]; LANES], flip: u16) -> [[u16; LANES]; 3] {
+    fn split_pixels(pixels: &[[u16; 3]; SPLIT_PIXELS], flip: u16) -> [[u16; SPLIT_PIXELS]; 3] {
         [0, 1, 2].map(|colour| pixels.map(|pixel| pixel[colour] ^ flip))
     }
 }

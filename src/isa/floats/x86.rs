@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::{Floats, LANES};
+use super::{Floats, LANES, SPLIT_PIXELS};
 
 #[derive(Clone, Copy)]
 pub struct Avx2([__m256; 2]);
@@ -75,9 +75,11 @@ impl Floats for Avx2 {
     }
 
     #[inline(always)]
-    fn split_pixels(pixels: &[[u16; 3]; LANES], flip: u16) -> [[u16; LANES]; 3] {
+    fn split_pixels(pixels: &[[u16; 3]; SPLIT_PIXELS], flip: u16) -> [[u16; SPLIT_PIXELS]; 3] {
+        let [left, right] = cast::<_, [[__m128i; 6]; 2]>(*pixels);
         // SAFETY: the type is used only where the processor has AVX2.
-        cast(unsafe { split(cast(*pixels), flip) })
+        let ([a, b, c], [d, e, f]) = unsafe { (split(left, flip), split(right, flip)) };
+        cast([a, d, b, e, c, f])
     }
 }
 
@@ -138,8 +140,9 @@ impl Floats for Avx512 {
     }
 
     #[inline(always)]
-    fn split_pixels(pixels: &[[u16; 3]; LANES], flip: u16) -> [[u16; LANES]; 3] {
-        Avx2::split_pixels(pixels, flip)
+    fn split_pixels(pixels: &[[u16; 3]; SPLIT_PIXELS], flip: u16) -> [[u16; SPLIT_PIXELS]; 3] {
+        // SAFETY: the type is used only where the processor has AVX-512.
+        cast(unsafe { split_wide(cast(*pixels), flip) })
     }
 }
 
@@ -223,4 +226,26 @@ fn store_wide<const BYTES: usize>(levels: [__m512; 3], pixels: &mut [[[u8; BYTES
         const { packed_order(BYTES) }.map(|order| _mm512_permutex2var_epi8(red_green, order, blue));
     let bytes = pixels.as_flattened_mut().as_flattened_mut();
     bytes.copy_from_slice(&bytemuck::cast_slice(&ordered)[..bytes.len()]);
+}
+
+/// For each of a colour's samples, its word among the three registers that hold the pixels.
+const fn sample_words(colour: usize) -> __m512i {
+    let (mut words, mut x) = ([0_u16; SPLIT_PIXELS], 0);
+    while x < SPLIT_PIXELS {
+        words[x] = (3 * x + colour) as u16;
+        x += 1;
+    }
+    bytemuck::must_cast(words)
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw")]
+fn split_wide([a, b, c]: [__m512i; 3], flip: u16) -> [__m512i; 3] {
+    const { [sample_words(0), sample_words(1), sample_words(2)] }.map(|words| {
+        // Each shuffle ignores the bits of a word's number that lie beyond its own registers.
+        let in_third = _mm512_cmpge_epu16_mask(words, _mm512_set1_epi16(64));
+        let of_two = _mm512_permutex2var_epi16(a, words, b);
+        let samples = _mm512_mask_permutexvar_epi16(of_two, in_third, words, c);
+        _mm512_xor_si512(samples, _mm512_set1_epi16(flip.cast_signed()))
+    })
 }

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::super::kernels::Counts;
 use super::health::{self, PlaneMonitor};
 use super::plane::{Needs, PlaneBuffer};
 use super::repair::{LONGEST_BRIDGE, Repairs};
@@ -148,12 +147,6 @@ impl ChannelBuffer {
             plane.select(cycle as i64, &[1.0]);
         }
         self.read(frame_line, self.held.start, out);
-    }
-
-    /// A line sensor's raw counts from a capture pixel on, if one plane and few lines hold them.
-    pub fn counts(&self, first: usize) -> Option<Counts<'_>> {
-        let [only] = &self.planes[..] else { return None };
-        only.counts(first - only.pixels.first)
     }
 
     /// A line sensor's repairs.

@@ -163,14 +163,14 @@ impl Corrector {
         resampler.run(self.isa, read, &mut self.scratch, &mut out[..pixels.len()]);
     }
 
-    /// The current row as raw counts, if it is made of a few lines of each of three planes.
+    /// The current row as raw counts, if it is made of a few lines of each of three planes. It must
+    /// then be made from those alone, as they may take in the `upcoming` line.
     pub(in crate::pipeline) fn direct_row<'a>(
-        &'a self,
+        &'a mut self,
         upcoming: &'a [u16],
     ) -> Option<DirectRow<'a>> {
-        let DirectLayout { firsts, repaired } = self.direct.as_ref()?;
-        let counts = |plane| self.rows.counts(plane, firsts[plane]);
-        Some(DirectRow { colours: [counts(0)?, counts(1)?, counts(2)?], repaired, upcoming })
+        let upcoming = if self.format.turns == 1 { upcoming } else { &[] };
+        self.rows.direct_row(self.next_row - 1, self.direct.as_ref()?, upcoming)
     }
 
     fn is_complete(&self) -> bool {

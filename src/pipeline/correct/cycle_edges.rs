@@ -12,11 +12,13 @@ pub struct CycleEdges {
     first: i64,
     /// Never empty.
     edges: VecDeque<f64>,
+    /// The cycle from which all are one line long, and where it starts.
+    even: (i64, f64),
 }
 
 impl CycleEdges {
     pub fn new() -> Self {
-        Self { first: 0, edges: VecDeque::from([0.0]) }
+        Self { first: 0, edges: VecDeque::from([0.0]), even: (0, 0.0) }
     }
 
     pub fn push(&mut self, travel: Travel) -> Result<()> {
@@ -30,6 +32,9 @@ impl CycleEdges {
             )));
         }
         self.edges.push_back(to);
+        if to - from != 1.0 {
+            self.even = (self.cycles(), to);
+        }
         Ok(())
     }
 
@@ -49,19 +54,12 @@ impl CycleEdges {
             self.first += 1;
         }
     }
-}
 
-impl Cells for CycleEdges {
-    fn edge(&self, cell: i64) -> f64 {
-        let known = cell.clamp(self.first, self.cycles());
-        self.edges[(known - self.first) as usize] + (cell - known) as f64
-    }
-
-    fn cell_at(&self, position: f64) -> i64 {
+    /// The cell of a position that lies before the last cycle's end.
+    fn search(&self, position: f64) -> i64 {
         let (start, last) = (self.edges[0], self.edges.len() - 1);
-        if position < start || position >= self.end() {
-            let (nearest, edge) = if position < start { (0, start) } else { (last, self.end()) };
-            return self.first + nearest as i64 + (position - edge).floor() as i64;
+        if position < start {
+            return self.first + (position - start).floor() as i64;
         }
         // The cycles are nearly even, so a guess is seldom more than one off.
         let guess = (position - start) / (self.end() - start) * last as f64;
@@ -73,5 +71,27 @@ impl Cells for CycleEdges {
             nearest += 1;
         }
         self.first + nearest as i64
+    }
+}
+
+impl Cells for CycleEdges {
+    #[inline]
+    fn edge(&self, cell: i64) -> f64 {
+        if self.are_even_from(cell) {
+            return self.even.1 + (cell - self.even.0) as f64;
+        }
+        let known = cell.max(self.first);
+        self.edges[(known - self.first) as usize] + (cell - known) as f64
+    }
+
+    #[inline]
+    fn cell_at(&self, position: f64) -> i64 {
+        let (cycle, edge) = self.even;
+        if position >= edge { cycle + (position - edge) as i64 } else { self.search(position) }
+    }
+
+    #[inline]
+    fn are_even_from(&self, cell: i64) -> bool {
+        cell >= self.even.0
     }
 }

@@ -9,7 +9,7 @@ use crate::isa::LANES;
 
 /// For a picture whose three planes are each a run of capture pixels, not resampled or mirrored.
 pub struct DirectLayout {
-    /// The capture pixel at which each plane starts.
+    /// The place in each colour's held line at which the row starts.
     pub firsts: [usize; 3],
     /// With each bridge's ends as places in its colour's held line.
     pub repaired: Vec<RepairedPixel>,
@@ -21,7 +21,7 @@ impl DirectLayout {
         let copied = |plane| strips::copied(strips, plane);
         let pixels: [Range<usize>; 3] = [copied(0)?, copied(1)?, copied(2)?];
         // The kernel ends a row with a whole vector.
-        if pixels[0].len() < LANES {
+        if pixels[0].len() < LANES || buffers.iter().any(|buffer| buffer.planes.len() != 1) {
             return None;
         }
         let firsts = pixels.each_ref().map(|pixels| pixels.start);
@@ -40,6 +40,9 @@ impl DirectLayout {
             Bridge { left: left - buffer.held.start, right: right - buffer.held.start, share }
         };
         let repaired = |x| RepairedPixel { x, colours: [0, 1, 2].map(|colour| bridge(colour, x)) };
-        Some(Self { firsts, repaired: places.into_iter().map(repaired).collect() })
+        Some(Self {
+            firsts: [0, 1, 2].map(|colour| firsts[colour] - buffers[colour].held.start),
+            repaired: places.into_iter().map(repaired).collect(),
+        })
     }
 }

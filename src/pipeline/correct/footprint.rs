@@ -20,6 +20,9 @@ pub trait Cells {
 
     /// The cell that holds a position.
     fn cell_at(&self, position: f64) -> i64;
+
+    /// Whether this cell and all after it have a width of 1.
+    fn are_even_from(&self, cell: i64) -> bool;
 }
 
 /// Cells of width 1, from position 0.
@@ -32,6 +35,10 @@ impl Cells for Even {
 
     fn cell_at(&self, position: f64) -> i64 {
         position.floor() as i64
+    }
+
+    fn are_even_from(&self, _: i64) -> bool {
+        true
     }
 }
 
@@ -49,13 +56,26 @@ pub fn snap(position: f64) -> f64 {
 pub struct Footprint {
     pub first: i64,
     pub weights: Vec<f32>,
+    /// If the weights reach only even, captured cells: the cell in which their span starts, and the
+    /// span from that cell's edge. Any other such span has the same weights.
+    pattern: Option<(i64, Range<f64>)>,
 }
 
 impl Footprint {
     /// Becomes the mean over `span`. Cells outside `captured` repeat the nearest one inside.
     pub fn cover(&mut self, cells: &impl Cells, span: Range<f64>, captured: Range<i64>) {
+        let (top, bottom) = (cells.cell_at(span.start), cells.cell_at(span.end));
+        let is_plain = cells.are_even_from(top - REACH)
+            && captured.start <= top - REACH
+            && bottom + REACH < captured.end;
+        let from_edge = span.start - cells.edge(top)..span.end - cells.edge(top);
+        let before =
+            std::mem::replace(&mut self.pattern, is_plain.then(|| (top, from_edge.clone())));
+        if let Some((earlier, _)) = before.filter(|(_, own)| is_plain && *own == from_edge) {
+            self.first += top - earlier;
+            return;
+        }
         self.weights.clear();
-        let top = cells.cell_at(span.start);
         if span == (cells.edge(top)..cells.edge(top + 1)) {
             self.first = top.clamp(captured.start, captured.end - 1);
             self.weights.push(1.0);

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use super::super::kernels::Counts;
+use super::super::kernels::DirectRow;
 use super::channel::{self, ChannelBuffer};
 use super::cycle_edges::CycleEdges;
+use super::direct::DirectLayout;
 use super::footprint::{Cells, Footprint, REACH, snap};
+use super::plane::PlaneBuffer;
 use super::row_source::{LinePlace, RowSource};
 use crate::error::{Error, Result};
 use crate::line::RawLine;
@@ -22,7 +24,8 @@ pub struct LineSensorRows {
     /// The smallest and the largest delay.
     delays: Range<f64>,
     edges: CycleEdges,
-    footprint: Footprint,
+    /// One for each plane.
+    footprints: Vec<Footprint>,
     /// The lamp's usual level is known, so rows can be made.
     is_settled: bool,
     ended: bool,
@@ -32,6 +35,7 @@ impl LineSensorRows {
     pub fn new(along: Axis, height: Option<usize>, buffers: Vec<ChannelBuffer>) -> Self {
         let delays =
             buffers.iter().flat_map(|buffer| &buffer.planes).map(|plane| plane.delay_lines);
+        let footprints = delays.clone().map(|_| Footprint::default()).collect();
         let delays = delays.clone().fold(f64::MAX, f64::min)..delays.fold(f64::MIN, f64::max);
         Self {
             buffers,
@@ -39,7 +43,7 @@ impl LineSensorRows {
             height,
             delays,
             edges: CycleEdges::new(),
-            footprint: Footprint::default(),
+            footprints,
             is_settled: false,
             ended: false,
         }
@@ -48,23 +52,33 @@ impl LineSensorRows {
     /// Lets go of what neither `row` nor any later one needs.
     fn forget_before(&mut self, row: usize) {
         let (along, edges) = (&self.along, &self.edges);
-        // The last cycles stay whatever the row: the next may be long enough to reach it.
-        let top = |delay| edges.cell_at(snap(along.edge(row) + delay)).min(edges.cycles());
-        for plane in self.buffers.iter_mut().flat_map(|buffer| &mut buffer.planes) {
-            let (first, delay) = (top(plane.delay_lines), plane.delay_lines);
-            // Rows that are whole lines reach no further. The next line then takes the place of one
-            // that was just read, and is still in the cache.
-            let meets = |n| edges.edge(first + n) == snap(along.edge(row + n as usize) + delay);
-            let are_lines = first + REACH <= edges.cycles() && (0..=REACH).all(meets);
-            plane.forget_before(if are_lines { first } else { first - REACH });
+        let planes = self.buffers.iter_mut().flat_map(|buffer| &mut buffer.planes);
+        for plane in planes.filter(|plane| !plane.is_refilled()) {
+            plane.forget_before(first_needed(along, edges, row, plane.delay_lines));
         }
-        self.edges.forget_before(top(self.delays.start) - REACH);
+        self.edges.forget_before(top_cycle(along, edges, row, self.delays.start) - REACH);
     }
 
     /// Where the travel stands when the last plane has passed the top of `row`.
     fn passed(&self, row: usize) -> f64 {
         snap(self.along.edge(row) + self.delays.end)
     }
+}
+
+/// The cycle in which a plane with this `delay` sees the top of `row`, or else the next to come,
+/// which may be long enough to reach it.
+fn top_cycle(along: &Axis, edges: &CycleEdges, row: usize, delay: f64) -> i64 {
+    edges.cell_at(snap(along.edge(row) + delay)).min(edges.cycles())
+}
+
+/// The first cycle of that plane that `row` or any later one needs.
+fn first_needed(along: &Axis, edges: &CycleEdges, row: usize, delay: f64) -> i64 {
+    let first = top_cycle(along, edges, row, delay);
+    // Rows that are whole lines reach no further. The next line then takes the place of one that
+    // was just read, and is still in the cache.
+    let meets = |n| edges.edge(first + n) == snap(along.edge(row + n as usize) + delay);
+    let are_lines = first + REACH <= edges.cycles() && (0..=REACH).all(meets);
+    if are_lines { first } else { first - REACH }
 }
 
 impl RowSource for LineSensorRows {
@@ -111,10 +125,11 @@ impl RowSource for LineSensorRows {
             self.buffers.iter_mut().for_each(ChannelBuffer::settle);
             self.is_settled = true;
         }
-        for plane in self.buffers.iter_mut().flat_map(|buffer| &mut buffer.planes) {
+        let planes = self.buffers.iter_mut().flat_map(|buffer| &mut buffer.planes);
+        for (plane, footprint) in planes.zip(&mut self.footprints) {
             let edge = |row| snap(self.along.edge(row) + plane.delay_lines);
-            self.footprint.cover(&self.edges, edge(row)..edge(row + 1), 0..cycles);
-            plane.select(self.footprint.first, &self.footprint.weights);
+            footprint.cover(&self.edges, edge(row)..edge(row + 1), 0..cycles);
+            plane.select(footprint.first, &footprint.weights);
         }
         true
     }
@@ -123,8 +138,28 @@ impl RowSource for LineSensorRows {
         self.buffers[plane].read(0, first, out);
     }
 
-    fn counts(&self, plane: usize, first: usize) -> Option<Counts<'_>> {
-        self.buffers[plane].counts(first)
+    fn direct_row<'a>(
+        &'a mut self,
+        row: usize,
+        DirectLayout { firsts, repaired }: &'a DirectLayout,
+        upcoming: &'a [u16],
+    ) -> Option<DirectRow<'a>> {
+        let Self { buffers, along, edges, .. } = self;
+        let planes = buffers.first_chunk_mut::<3>()?.each_mut().map(|it| &mut it.planes[0]);
+        if !planes.iter().all(|plane| plane.has_counts()) {
+            return None;
+        }
+        let next = PlaneBuffer::next_line(&planes, upcoming).filter(|_| {
+            let needed = |delay| first_needed(along, edges, row + 1, delay);
+            planes.iter().all(|plane| plane.can_spare_oldest(needed(plane.delay_lines)))
+        });
+        let ([red, green, blue], is_refilled) = (planes, next.is_some());
+        let colours = [
+            red.counts(firsts[0], is_refilled)?,
+            green.counts(firsts[1], is_refilled)?,
+            blue.counts(firsts[2], is_refilled)?,
+        ];
+        Some(DirectRow { colours, repaired, next })
     }
 
     fn buffers(&self) -> &[ChannelBuffer] {

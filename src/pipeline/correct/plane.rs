@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::super::kernels::Counts;
+use super::super::kernels::{Counts, NextLine};
 use super::shading::{Blend, HeldLine, Shading};
 use super::tap::Tap;
-use crate::isa::{Aligned, Isa};
+use crate::isa::{Aligned, Interleaved, Isa};
 use crate::line::{LineFormat, Plane, Run};
 use crate::measure::PlaneSurvey;
 
@@ -36,6 +36,8 @@ pub struct PlaneBuffer {
     /// The cycle of `lines[0]`.
     first_cycle: i64,
     spare: Vec<HeldLine>,
+    /// The counts of the line that comes next, if a row has already taken them out of it.
+    next: Option<HeldLine>,
     blend: Blend,
     /// Where in `lines` the blend starts.
     blend_start: usize,
@@ -89,6 +91,7 @@ impl PlaneBuffer {
             lines: VecDeque::new(),
             first_cycle: 0,
             spare: Vec::new(),
+            next: None,
             blend: Blend::default(),
             blend_start: 0,
         }
@@ -109,21 +112,40 @@ impl PlaneBuffer {
 
     /// Takes its samples out of the next line of its turn.
     pub fn hold(&mut self, samples: &[u16]) {
-        let (mut line, Run { first, step, .. }) = (self.spare_line(), self.samples);
-        self.isa.gather(&samples[first..], step, self.inverted, &mut line.counts);
+        let line = self.next.take().unwrap_or_else(|| {
+            let (mut line, Run { first, step, .. }) = (self.spare_line(), self.samples);
+            self.isa.gather(&samples[first..], step, self.inverted, &mut line.counts);
+            line
+        });
         self.keep(line, samples);
     }
 
     /// Does what [`Self::hold`] does, in one pass if the samples of three planes take turns.
     pub fn hold_three(mut planes: [&mut Self; 3], samples: &[u16]) {
-        planes.sort_unstable_by_key(|plane| plane.samples.first);
-        let Self { isa, inverted, samples: Run { first, count, .. }, .. } = *planes[0];
-        if (0..3).any(|n| planes[n].samples != Run { first: first + n, step: 3, count }) {
-            return planes.into_iter().for_each(|plane| plane.hold(samples));
+        if let Some(NextLine { pixels, order }) = Self::next_line(&planes, samples) {
+            let mut lines = order.map(|plane| planes[plane].spare_line());
+            planes[0].isa.gather_three(pixels, 0, lines.each_mut().map(|it| &mut *it.counts));
+            order.into_iter().zip(lines).for_each(|(plane, line)| planes[plane].next = Some(line));
         }
-        let mut lines = planes.each_mut().map(|plane| plane.spare_line());
-        isa.gather_three(&samples[first..], inverted, lines.each_mut().map(|it| &mut *it.counts));
-        planes.into_iter().zip(lines).for_each(|(plane, line)| plane.keep(line, samples));
+        planes.into_iter().for_each(|plane| plane.hold(samples));
+    }
+
+    /// The pixels of three planes among the `samples`, if they take turns there and are not yet
+    /// taken out. The first of them are asked for.
+    #[inline]
+    pub fn next_line<'a>(planes: &[&mut Self; 3], samples: &'a [u16]) -> Option<NextLine<'a>> {
+        let Self { inverted, samples: Run { count, .. }, next: None, .. } = *planes[0] else {
+            return None;
+        };
+        let first = planes.iter().map(|plane| plane.samples.first).min()?;
+        let plane_at = |sample: usize| {
+            let run = Run { first: first + sample, step: 3, count };
+            planes.iter().position(|plane| plane.samples == run)
+        };
+        let pixels = Interleaved::new(samples.get(first..)?, count, inverted)?;
+        let order = [plane_at(0)?, plane_at(1)?, plane_at(2)?];
+        pixels.fetch_start();
+        Some(NextLine { pixels, order })
     }
 
     fn spare_line(&mut self) -> HeldLine {
@@ -135,8 +157,10 @@ impl PlaneBuffer {
 
     fn keep(&mut self, mut line: HeldLine, samples: &[u16]) {
         for tap in self.taps.iter_mut() {
-            let (level, Run { first, step, .. }) = (tap.measure(samples), tap.places);
-            line.levels.iter_mut().skip(first).step_by(step).for_each(|own| *own = level);
+            match (tap.measure(samples), tap.places) {
+                (level, Run { step: 1, .. }) => line.levels = [level; 2],
+                (level, Run { first, .. }) => line.levels[first % 2] = level,
+            }
         }
         self.lines.push_back(line);
     }
@@ -165,9 +189,34 @@ impl PlaneBuffer {
         self.blend.set(self.lines.range(self.blend_start..).zip(weights.iter().copied()));
     }
 
-    /// The raw counts from the plane's `first` pixel on, if the selected blend is of few lines.
-    pub fn counts(&self, first: usize) -> Option<Counts<'_>> {
-        self.shading.counts(|n| &self.lines[self.blend_start + n], &self.blend, first)
+    /// Whether a row has taken the next line in, and has let go of the lines before its own.
+    pub fn is_refilled(&self) -> bool {
+        self.next.is_some()
+    }
+
+    /// Whether the selected blend is of few enough lines for [`Self::counts`].
+    pub fn has_counts(&self) -> bool {
+        self.blend.is_short()
+    }
+
+    /// Whether [`Self::forget_before`] this cycle would let go of the selected blend's first line.
+    pub fn can_spare_oldest(&self, cycle: i64) -> bool {
+        self.first_cycle + (self.blend_start as i64) < cycle
+            && self.blend_start + 1 < self.lines.len()
+    }
+
+    /// The selected blend's raw counts, from the plane's `first` pixel on. If its oldest line `is_refilled`
+    /// with the next line's counts, [`Self::hold`] will keep it as that line.
+    #[inline(always)]
+    pub fn counts(&mut self, first: usize, is_refilled: bool) -> Option<Counts<'_>> {
+        let mut oldest = None;
+        if is_refilled {
+            self.forget_before(self.first_cycle + self.blend_start as i64);
+            (self.first_cycle, self.blend_start) = (self.first_cycle + 1, 0);
+            oldest = Some(self.next.insert(self.lines.pop_front()?));
+        }
+        let lines = oldest.into_iter().chain(self.lines.range_mut(self.blend_start..));
+        self.shading.counts(lines, &self.blend, first)
     }
 
     /// Fills `out` with the selected blend's reflectance, from the plane's `first` pixel on.

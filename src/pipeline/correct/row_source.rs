@@ -1,7 +1,8 @@
 //! What line sensors and area sensors have in common: they give output rows, still in capture pixels.
 
-use super::super::kernels::Counts;
+use super::super::kernels::DirectRow;
 use super::channel::ChannelBuffer;
+use super::direct::DirectLayout;
 use super::health;
 use crate::error::Result;
 use crate::line::{Channel, RawLine};
@@ -18,8 +19,14 @@ pub trait RowSource: Send {
     /// Fills `out` with one linear plane, from capture pixel `first` on.
     fn read(&mut self, plane: usize, first: usize, out: &mut [f32]);
 
-    /// The raw counts of one plane from a capture pixel on, if a few of its lines make the row.
-    fn counts(&self, _plane: usize, _first: usize) -> Option<Counts<'_>> {
+    /// The selected `row` as raw counts, if a few lines of each plane make it. The `upcoming`
+    /// samples, if any, must be those of the next line.
+    fn direct_row<'a>(
+        &'a mut self,
+        _row: usize,
+        _layout: &'a DirectLayout,
+        _upcoming: &'a [u16],
+    ) -> Option<DirectRow<'a>> {
         None
     }
 

@@ -1,6 +1,6 @@
 //! From raw counts to reflectance: black, the lamp's level, dark and gain.
 
-use super::super::kernels::{Counts, Pair, Shade};
+use super::super::kernels::{Counts, Pair, Shade, from_place};
 use crate::isa::{Aligned, Isa, LANES};
 use crate::line::Run;
 use crate::measure::PlaneSurvey;
@@ -42,6 +42,11 @@ impl Blend {
                 self.total_weight[side] += weight;
             }
         }
+    }
+
+    /// Whether it is of few enough lines for [`Counts`].
+    pub fn is_short(&self) -> bool {
+        Counts::can_sum(&self.weights)
     }
 }
 
@@ -107,17 +112,17 @@ impl Shading {
         (&darks[start..], &gains[start..])
     }
 
-    /// What [`Self::correct`] would start from on a line sensor, if the blend is of few lines.
-    #[inline]
+    /// What [`Self::correct`] would start from on a line sensor, if the blend is short.
+    #[inline(always)]
     pub fn counts<'a>(
         &'a self,
-        line: impl Fn(usize) -> &'a HeldLine,
+        lines: impl Iterator<Item = &'a mut HeldLine>,
         blend: &Blend,
         first: usize,
     ) -> Option<Counts<'a>> {
         let (dark, gain) = self.tables(0, 0);
         let shade = Shade { black: blend.black, dark_weight: blend.total_weight, dark, gain };
-        Counts::new(|n| (&line(n).counts, blend.weights[n]), blend.weights.len(), shade, first)
+        Counts::new(lines.map(|line| &mut *line.counts), &blend.weights, shade, first)
     }
 
     /// Fills `out` with the reflectance of a blend of `line(0)`, `line(1)` and so on, from the
@@ -131,10 +136,10 @@ impl Shading {
         (frame_line, first): (usize, usize),
         out: &mut [f32],
     ) {
-        let from_first = |pair: Pair| [pair[first % 2], pair[1 - first % 2]];
         let (dark, gain) = self.tables(frame_line, first);
-        let (black, dark_weight) = (from_first(blend.black), from_first(blend.total_weight));
-        let term = |n: usize| (&line(n).counts[first..], from_first(blend.weights[n]));
+        let [black, dark_weight] =
+            [blend.black, blend.total_weight].map(|it| from_place(it, first));
+        let term = |n: usize| (&line(n).counts[first..], from_place(blend.weights[n], first));
         isa.shade(term, blend.weights.len(), Shade { black, dark_weight, dark, gain }, out);
     }
 }

@@ -34,6 +34,8 @@ pub struct RowEncoder {
     tables: Vec<Vec<u16>>,
     packing: PixelPacking,
     codes: [Vec<u16>; 3],
+    /// Room for the bytes of the repaired pixels.
+    repairs: Vec<u8>,
 }
 
 impl RowEncoder {
@@ -79,7 +81,8 @@ impl RowEncoder {
         let curves = if is_colour { 0..3 } else { 1..2 };
         let full_scale = if is_deep { 65535.0 } else { 255.0 };
         let tables = curves.filter(|_| is_adjusted).map(|curve| table(settings, curve, full_scale));
-        Self { isa, mix, quantiser, tables: tables.collect(), packing, codes: Default::default() }
+        let (codes, repairs) = Default::default();
+        Self { isa, mix, quantiser, tables: tables.collect(), packing, codes, repairs }
     }
 
     /// Whether the picture is in colour, with no tone curve.
@@ -88,8 +91,8 @@ impl RowEncoder {
     }
 
     /// Writes a whole row of plain colour from its raw counts.
-    pub(in crate::pipeline) fn write_direct(&self, counts: DirectRow, row: &mut [u8]) {
-        self.isa.shade_and_pack(counts, self.matrix(), self.quantiser, row);
+    pub(in crate::pipeline) fn write_direct(&mut self, counts: &mut DirectRow, row: &mut [u8]) {
+        self.isa.shade_and_pack(counts, (self.matrix(), self.quantiser), &mut self.repairs, row);
     }
 
     fn matrix(&self) -> Option<[[f32; 3]; 3]> {

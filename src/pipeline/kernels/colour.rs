@@ -2,26 +2,39 @@
 //!
 //! It gives the same bits as those stages in turn.
 
+use std::ops::Range;
+
 use super::Quantiser;
 use crate::isa::{Floats, Isa, Kernel, LANES, padded};
 
 pub type Matrix = [[f32; 3]; 3];
 
 /// Where the light of colour pixels comes from.
-pub(super) trait ColourSource: Copy {
-    /// Makes it a source of only so many vectors, which spares the loop its checks of each index.
-    fn trimmed(self, vectors: usize) -> Self;
+pub(super) trait ColourSource {
+    /// Its first `count` vectors. Knowing their number spares the loop its checks of each index.
+    fn vectors(self, count: usize) -> impl ColourVectors;
+}
+
+pub(super) trait ColourVectors {
+    /// After how many vectors it is told of those that are done.
+    const STRIP: usize = usize::MAX;
 
     /// The red, green and blue of the vector at `index`.
     fn light<F: Floats>(&self, index: usize) -> [F; 3];
+
+    /// Learns that the vectors of a `strip` will not be asked for again.
+    #[inline(always)]
+    fn pass<F: Floats>(&mut self, _strip: Range<usize>) {}
 }
 
 impl ColourSource for [&[[f32; LANES]]; 3] {
     #[inline(always)]
-    fn trimmed(self, vectors: usize) -> Self {
-        [&self[0][..vectors], &self[1][..vectors], &self[2][..vectors]]
+    fn vectors(self, count: usize) -> impl ColourVectors {
+        [&self[0][..count], &self[1][..count], &self[2][..count]]
     }
+}
 
+impl ColourVectors for [&[[f32; LANES]]; 3] {
     #[inline(always)]
     fn light<F: Floats>(&self, index: usize) -> [F; 3] {
         [F::load(&self[0][index]), F::load(&self[1][index]), F::load(&self[2][index])]
@@ -119,17 +132,39 @@ impl<S: ColourSource, M: Mix, Q: Fn() -> Quantiser, const BYTES: usize> Kernel
     #[inline(always)]
     fn run<F: Floats>(self) {
         let Self { source, mix, quantiser, pixels } = self;
-        let (source, quantiser) = (source.trimmed(pixels.len()), quantiser());
-        let Some(last) = pixels.len().checked_sub(1) else { return };
-        // Each vector's light is made while the one before is encoded. As one chain the two would
-        // be longer than the processor looks ahead.
-        let mut next = mix.apply::<F>(source.light(0));
-        #[expect(clippy::needless_range_loop, reason = "one index lets the checks go")]
-        for index in 0..pixels.len() {
-            let [red, green, blue] = next;
-            next = mix.apply(source.light(last.min(index + 1)));
-            let levels = [quantiser.levels(red), quantiser.levels(green), quantiser.levels(blue)];
-            F::store_pixels(levels, &mut pixels[index]);
-        }
+        encode::<F, _, BYTES>(source.vectors(pixels.len()), mix, quantiser(), pixels);
     }
+}
+
+#[inline(always)]
+fn encode<F: Floats, V: ColourVectors, const BYTES: usize>(
+    mut source: V,
+    mix: impl Mix,
+    quantiser: Quantiser,
+    pixels: &mut [[[[u8; BYTES]; 3]; LANES]],
+) {
+    let count = pixels.len();
+    let Some((last, earlier)) = pixels.split_last_mut() else { return };
+    // Each vector's light is made while the one before is encoded. As one chain the two would be
+    // longer than the processor looks ahead.
+    let mut light = mix.apply::<F>(source.light(0));
+    for first in (0..count).step_by(V::STRIP) {
+        let end = count.min(first.saturating_add(V::STRIP));
+        for index in first.max(1)..end {
+            let before = std::mem::replace(&mut light, mix.apply(source.light(index)));
+            store(quantiser, before, &mut earlier[index - 1]);
+        }
+        source.pass::<F>(first..end);
+    }
+    store(quantiser, light, last);
+}
+
+#[inline(always)]
+fn store<F: Floats, const BYTES: usize>(
+    quantiser: Quantiser,
+    [red, green, blue]: [F; 3],
+    pixels: &mut [[[u8; BYTES]; 3]; LANES],
+) {
+    let levels = [quantiser.levels(red), quantiser.levels(green), quantiser.levels(blue)];
+    F::store_pixels(levels, pixels);
 }

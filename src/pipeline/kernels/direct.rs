@@ -1,25 +1,18 @@
 //! From raw counts straight to colour pixels, where a row is made of a few lines of each colour.
 //!
-//! It gives the same bits as the stages in turn. With every array in use at once, the caches are
-//! kept busier than any stage alone can keep them.
+//! It gives the same bits as the stages in turn. The same pass can take the next line apart, into
+//! the lines that the row is the last to need. Each part of those is then still in the nearest
+//! cache, and the next line comes from memory while the processor works.
 
-use super::colour::{ColourSource, Matrix};
-use super::shade::{MOST_TERMS, Term, terms};
-use super::{Pair, Quantiser, Shade};
-use crate::isa::{Floats, Isa, LANES, Lookahead, Math};
+use std::ops::Range;
+
+use super::Quantiser;
+use super::colour::{ColourSource, ColourVectors, Matrix};
+use super::counts::{CountVectors, Counts};
+use crate::isa::{Floats, Interleaved, Isa, LANES};
 
 /// The most repaired pixels that are encoded together.
 const BATCH: usize = 4 * LANES;
-
-/// The weighted lines of one colour, with their shading. The row starts at their `first` place.
-#[derive(Clone, Copy)]
-pub struct Counts<'a> {
-    terms: [Term<'a>; MOST_TERMS],
-    /// Otherwise only the first term has any weight.
-    is_blend: bool,
-    shade: Shade<'a>,
-    first: usize,
-}
 
 /// The value that lies a `share` of the way from one place's to another's.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,8 +25,8 @@ pub struct Bridge {
 impl Bridge {
     #[inline(always)]
     pub fn value(self, mut at: impl FnMut(usize) -> f32) -> f32 {
-        let (left, right) = (at(self.left), at(self.right));
-        left + (right - left) * self.share
+        let left = at(self.left);
+        if self.right == self.left { left } else { left + (at(self.right) - left) * self.share }
     }
 }
 
@@ -44,13 +37,28 @@ pub struct RepairedPixel {
     pub colours: [Bridge; 3],
 }
 
-/// All that makes one row, and the samples to fetch meanwhile.
+/// A line that takes the place of each colour's oldest.
 #[derive(Clone, Copy)]
+pub struct NextLine<'a> {
+    pub pixels: Interleaved<'a>,
+    /// The colour of each of a pixel's samples.
+    pub order: [usize; 3],
+}
+
+impl NextLine<'_> {
+    #[inline(always)]
+    fn in_order<'a>(&self, mut colours: [&'a mut [u16]; 3]) -> [&'a mut [u16]; 3] {
+        let [one, two, three] = self.order;
+        let mut take = |colour: usize| std::mem::take(&mut colours[colour]);
+        [take(one), take(two), take(three)]
+    }
+}
+
+/// All that makes one row.
 pub struct DirectRow<'a> {
     pub colours: [Counts<'a>; 3],
-    /// From left to right.
     pub repaired: &'a [RepairedPixel],
-    pub upcoming: &'a [u16],
+    pub next: Option<NextLine<'a>>,
 }
 
 impl Isa {
@@ -58,59 +66,60 @@ impl Isa {
     /// there are at least [`LANES`].
     pub(in crate::pipeline) fn shade_and_pack(
         self,
-        row: DirectRow,
-        matrix: Option<Matrix>,
-        quantiser: Quantiser,
+        row: &mut DirectRow,
+        (matrix, quantiser): (Option<Matrix>, Quantiser),
+        scratch: &mut Vec<u8>,
         out: &mut [u8],
     ) {
+        let &mut DirectRow { ref mut colours, repaired, next } = row;
         let pixel_bytes = 3 * quantiser.bytes();
         let width = out.len() / pixel_bytes;
-        // Whole delays with no white patch need no weights, which spares the busy multipliers.
-        let is_weighted = row.colours.iter().any(|it| it.is_blend || it.terms[0].1 != [1.0; 2]);
-        let mut write_from = |x: usize, upcoming: &[u16]| {
-            let [red, green, blue] = &row.colours;
-            let (ahead, out) =
-                (Lookahead::new(upcoming, width / LANES), &mut out[x * pixel_bytes..]);
+        // What is read out of order comes first, while the oldest lines are still whole.
+        scratch.resize(repaired.len().next_multiple_of(LANES) * pixel_bytes, 0);
+        for (pixels, codes) in repaired.chunks(BATCH).zip(scratch.chunks_mut(BATCH * pixel_bytes)) {
+            let light = self.bridged(colours, pixels);
+            self.encode_colour(light.each_ref().map(|it| &it[..]), matrix, quantiser, codes);
+        }
+        let is_weighted = colours.iter().any(Counts::is_weighted);
+        let mut write_from = |x: usize, next: Option<NextLine>| {
+            let out = &mut out[x * pixel_bytes..];
             if is_weighted {
-                let colours = [red.vectors::<true>(x), green.vectors(x), blue.vectors(x)];
-                self.encode_vectors((colours, ahead), matrix, quantiser, out);
+                self.encode_vectors(RowPart::<true> { colours, x, next }, matrix, quantiser, out);
             } else {
-                let colours = [red.vectors::<false>(x), green.vectors(x), blue.vectors(x)];
-                self.encode_vectors((colours, ahead), matrix, quantiser, out);
+                self.encode_vectors(RowPart::<false> { colours, x, next }, matrix, quantiser, out);
             }
         };
-        write_from(0, row.upcoming);
-        // The pixels after the last whole vector get one that overlaps it.
-        write_from(width - LANES, &[]);
-        for pixels in row.repaired.chunks(BATCH) {
-            self.repair(&row.colours, pixels, (matrix, quantiser), out);
+        if !width.is_multiple_of(LANES) {
+            // The pixels after the last whole vector get one that overlaps it.
+            write_from(width - LANES, None);
+        }
+        write_from(0, next);
+        if let Some(next) = next {
+            let planes = next.in_order(colours.each_mut().map(|colour| &mut *colour.oldest));
+            self.gather_three(next.pixels, width / LANES * LANES, planes);
+        }
+        match quantiser.bytes() {
+            1 => scatter::<3>(scratch, repaired, out),
+            _ => scatter::<6>(scratch, repaired, out),
         }
     }
 
-    fn repair(
-        self,
-        counts: &[Counts; 3],
-        pixels: &[RepairedPixel],
-        (matrix, quantiser): (Option<Matrix>, Quantiser),
-        out: &mut [u8],
-    ) {
-        let (mut light, mut codes) = ([[0.0; BATCH]; 3], [0; 6 * BATCH]);
+    fn bridged(self, colours: &[Counts; 3], pixels: &[RepairedPixel]) -> [[f32; BATCH]; 3] {
+        let mut light = [[0.0; BATCH]; 3];
         self.run_scalar(
             #[inline(always)]
             |math| {
-                for (colour, (light, counts)) in light.iter_mut().zip(counts).enumerate() {
+                for (colour, (light, counts)) in light.iter_mut().zip(colours).enumerate() {
                     for (light, pixel) in light.iter_mut().zip(pixels) {
-                        *light = counts.bridged(math, pixel.colours[colour]);
+                        *light = pixel.colours[colour].value(
+                            #[inline(always)]
+                            |place| counts.light(math, place),
+                        );
                     }
                 }
             },
         );
-        let whole = &mut codes[..pixels.len().next_multiple_of(LANES) * 3 * quantiser.bytes()];
-        self.encode_colour(light.each_ref().map(|it| &it[..]), matrix, quantiser, whole);
-        match quantiser.bytes() {
-            1 => scatter::<3>(&codes, pixels, out),
-            _ => scatter::<6>(&codes, pixels, out),
-        }
+        light
     }
 }
 
@@ -120,116 +129,44 @@ fn scatter<const BYTES: usize>(codes: &[u8], pixels: &[RepairedPixel], out: &mut
     }
 }
 
-impl<'a> Counts<'a> {
-    /// For the sum of `count` terms, as [`Isa::shade`] takes them, unless they are too many.
-    #[inline]
-    pub fn new(
-        term: impl Fn(usize) -> Term<'a>,
-        count: usize,
-        shade: Shade<'a>,
-        first: usize,
-    ) -> Option<Self> {
-        let is_blend = count > 1;
-        (count <= MOST_TERMS).then(|| Self {
-            terms: terms(&term, 0..count),
-            is_blend,
-            shade,
-            first,
-        })
-    }
+/// The row from pixel `x` on.
+struct RowPart<'a, 'b, const IS_WEIGHTED: bool> {
+    colours: &'a mut [Counts<'b>; 3],
+    x: usize,
+    next: Option<NextLine<'a>>,
+}
 
-    /// From pixel `x` of the row on.
+impl<const IS_WEIGHTED: bool> ColourSource for RowPart<'_, '_, IS_WEIGHTED> {
     #[inline(always)]
-    fn vectors<const IS_WEIGHTED: bool>(&self, x: usize) -> CountVectors<'a, IS_WEIGHTED> {
-        let first = self.first + x;
-        let from_first = |pair: Pair| [pair[first % 2], pair[1 - first % 2]];
-        let mut terms = [(&[][..], [0.0; 2]); MOST_TERMS];
-        for (own, (line, weight)) in terms.iter_mut().zip(self.terms) {
-            *own = (line[first..].as_chunks().0, from_first(weight));
-        }
-        CountVectors {
-            terms,
-            is_blend: self.is_blend,
-            dark: self.shade.dark[first..].as_chunks().0,
-            gain: self.shade.gain[first..].as_chunks().0,
-            dark_weight: from_first(self.shade.dark_weight),
-            black: from_first(self.shade.black),
-        }
-    }
-
-    #[inline(always)]
-    fn bridged(&self, math: Math, bridge: Bridge) -> f32 {
-        if bridge.left == bridge.right {
-            return self.light(math, bridge.left);
-        }
-        bridge.value(
-            #[inline(always)]
-            |place| self.light(math, place),
-        )
-    }
-
-    #[inline(always)]
-    fn light(&self, math: Math, place: usize) -> f32 {
-        let Shade { black, dark_weight, dark, gain } = self.shade;
-        let mut sum = math.mul_add(dark[place], -dark_weight[place % 2], -black[place % 2]);
-        for (line, weight) in &self.terms[..if self.is_blend { MOST_TERMS } else { 1 }] {
-            sum = math.mul_add(f32::from(line[place]), weight[place % 2], sum);
-        }
-        sum * gain[place]
+    fn vectors(self, count: usize) -> impl ColourVectors {
+        let Self { colours: [red, green, blue], x, next } = self;
+        let colours = [red.vectors(x, count), green.vectors(x, count), blue.vectors(x, count)];
+        let next = next.unwrap_or(NextLine { pixels: Interleaved::EMPTY, order: [0, 1, 2] });
+        RowVectors::<IS_WEIGHTED> { colours, next }
     }
 }
 
-/// One colour's [`Counts`] from some pixel on.
-#[derive(Clone, Copy)]
-struct CountVectors<'a, const IS_WEIGHTED: bool> {
-    terms: [(&'a [[u16; LANES]], Pair); MOST_TERMS],
-    is_blend: bool,
-    dark: &'a [[f32; LANES]],
-    gain: &'a [[f32; LANES]],
-    dark_weight: Pair,
-    black: Pair,
+struct RowVectors<'a, const IS_WEIGHTED: bool> {
+    colours: [CountVectors<'a, IS_WEIGHTED>; 3],
+    next: NextLine<'a>,
 }
 
-impl<const IS_WEIGHTED: bool> CountVectors<'_, IS_WEIGHTED> {
-    #[inline(always)]
-    fn trimmed(mut self, vectors: usize) -> Self {
-        for (line, _) in &mut self.terms {
-            *line = &line[..vectors];
-        }
-        Self { dark: &self.dark[..vectors], gain: &self.gain[..vectors], ..self }
-    }
-
-    #[inline(always)]
-    fn light<F: Floats>(&self, index: usize) -> F {
-        let [(line, weight), ref others @ ..] = self.terms;
-        let (counts, dark) = (F::from_counts(&line[index]), F::load(&self.dark[index]));
-        let black = F::alternating(self.black);
-        let mut sum = if IS_WEIGHTED {
-            let offset = dark.mul_add(F::alternating(self.dark_weight), black);
-            counts.mul_sub(F::alternating(weight), offset)
-        } else {
-            counts.sub(dark.add(black))
-        };
-        if IS_WEIGHTED && self.is_blend {
-            for &(line, weight) in others {
-                sum = F::from_counts(&line[index]).mul_add(F::alternating(weight), sum);
-            }
-        }
-        sum.mul(F::load(&self.gain[index]))
-    }
-}
-
-impl<const IS_WEIGHTED: bool> ColourSource for ([CountVectors<'_, IS_WEIGHTED>; 3], Lookahead<'_>) {
-    #[inline(always)]
-    fn trimmed(self, vectors: usize) -> Self {
-        let ([red, green, blue], lookahead) = self;
-        ([red.trimmed(vectors), green.trimmed(vectors), blue.trimmed(vectors)], lookahead)
-    }
+impl<const IS_WEIGHTED: bool> ColourVectors for RowVectors<'_, IS_WEIGHTED> {
+    /// Weights keep the processor busier than its caches, and then strips only interrupt it.
+    const STRIP: usize = if IS_WEIGHTED { usize::MAX } else { 16 };
 
     #[inline(always)]
     fn light<F: Floats>(&self, index: usize) -> [F; 3] {
-        let ([red, green, blue], lookahead) = self;
-        lookahead.step(index);
+        let [red, green, blue] = &self.colours;
+        self.next.pixels.fetch_ahead::<LANES>(index * LANES);
         [red.light(index), green.light(index), blue.light(index)]
+    }
+
+    /// The row starts no sooner than its lines, so their pixels of the same numbers are done with.
+    #[inline(always)]
+    fn pass<F: Floats>(&mut self, strip: Range<usize>) {
+        let [red, green, blue] = &mut self.colours;
+        let planes = self.next.in_order([red.oldest, green.oldest, blue.oldest]);
+        self.next.pixels.split::<F>(strip.start * LANES..strip.end * LANES, planes);
     }
 }

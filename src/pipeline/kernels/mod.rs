@@ -1,6 +1,7 @@
 //! The inner loops of correction and encoding. They lie together since `direct` fuses the two.
 
 mod colour;
+mod counts;
 mod direct;
 mod mix;
 mod pack;
@@ -8,6 +9,7 @@ mod shade;
 #[cfg(test)]
 mod tests;
 
-pub use direct::{Bridge, Counts, DirectRow, RepairedPixel};
+pub use counts::Counts;
+pub use direct::{Bridge, DirectRow, NextLine, RepairedPixel};
 pub use pack::Quantiser;
-pub use shade::{Pair, Shade};
+pub use shade::{Pair, Shade, from_place};

@@ -10,6 +10,12 @@ use crate::isa::{Floats, Isa, Kernel, LANES, padded};
 /// A value for the even pixels of a run, and one for the odd.
 pub type Pair = [f32; 2];
 
+/// The same values, for a run that starts at this `place` of the pair's own.
+#[inline(always)]
+pub fn from_place([even, odd]: Pair, place: usize) -> Pair {
+    if place.is_multiple_of(2) { [even, odd] } else { [odd, even] }
+}
+
 /// Turns a weighted sum of raw counts into `(sum - black - dark * dark_weight) * gain`.
 #[derive(Clone, Copy)]
 pub struct Shade<'a> {
@@ -75,7 +81,7 @@ impl Isa {
 
 /// The first `N` terms of a range. Where it has fewer, its first line is read again, for nothing.
 #[inline(always)]
-pub fn terms<'a, const N: usize>(
+fn terms<'a, const N: usize>(
     term: &impl Fn(usize) -> Term<'a>,
     range: Range<usize>,
 ) -> [Term<'a>; N] {

@@ -4,11 +4,11 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::super::fixtures::srgb;
-use super::{Bridge, Counts, DirectRow, Quantiser, RepairedPixel, Shade};
-use crate::isa::{Isa, LANES};
+use super::{Bridge, Counts, DirectRow, NextLine, Quantiser, RepairedPixel, Shade};
+use crate::isa::{Interleaved, Isa, LANES};
 
-/// Long enough for the unrolled loops of the widest vectors, and for every length of their tails.
-const LONGEST: usize = 300;
+/// Long enough for a few strips of the widest vectors, and for every length of their tails.
+const LONGEST: usize = 600;
 
 fn light(length: usize) -> impl Strategy<Value = Vec<f32>> {
     vec(-0.2..1.2_f32, length)
@@ -48,6 +48,7 @@ proptest! {
         length in LANES..LONGEST,
         is_weighted in any::<bool>(),
         spacing in prop_oneof![1..5_usize, 5..40_usize],
+        next in prop::option::of(vec(any::<[u16; 3]>(), LONGEST + 4)),
     ) {
         let term = |c: usize, n: usize| {
             let weight = if is_weighted { [0.9 + 0.1 * c as f32, 1.02] } else { [1.0; 2] };
@@ -59,8 +60,7 @@ proptest! {
             Shade { black, dark_weight, dark: &dark[c..], gain: &gain[c..] }
         };
         let firsts = [1, 2, 3];
-        let colours =
-            [0, 1, 2].map(|c| Counts::new(|n| term(c, n), counts[c], shade(c), firsts[c]).unwrap());
+        let order = [2, 0, 1];
         // Green, which starts at place 2, is sound.
         let reach = |first: usize| usize::from(first != 2);
         let repaired: Vec<_> = (0..length).step_by(spacing).map(|x| {
@@ -94,8 +94,20 @@ proptest! {
                 let pack = if bytes == 3 { Isa::interleave::<3, 1> } else { Isa::interleave::<3, 2> };
                 pack(isa, codes.each_ref().map(Vec::as_slice), &mut staged);
                 isa.encode_colour(shaded.each_ref().map(Vec::as_slice), matrix, quantiser, &mut encoded);
-                let row = DirectRow { colours, repaired: &repaired, upcoming: &lines[0] };
-                isa.shade_and_pack(row, matrix, quantiser, &mut direct);
+                let mut held = [0, 1, 2].map(|c| (c, lines[c..].to_vec()));
+                let colours = held.each_mut().map(|&mut (c, ref mut lines)| {
+                    let weights: Vec<_> = (0..counts[c]).map(|n| term(c, n).1).collect();
+                    let lines = lines.iter_mut().map(Vec::as_mut_slice);
+                    Counts::new(lines, &weights, shade(c), firsts[c]).unwrap()
+                });
+                let pixels = next.as_ref().and_then(|it| Interleaved::new(it.as_flattened(), it.len(), false));
+                let mut row =
+                    DirectRow { colours, repaired: &repaired, next: pixels.map(|pixels| NextLine { pixels, order }) };
+                isa.shade_and_pack(&mut row, (matrix, quantiser), &mut Vec::new(), &mut direct);
+                for (sample, c) in order.into_iter().enumerate() {
+                    let own = |pixels: &Vec<[u16; 3]>| pixels.iter().map(|it| it[sample]).collect();
+                    prop_assert_eq!(&held[c].1[0], &next.as_ref().map_or(lines[c].clone(), own));
+                }
                 prop_assert_eq!(&encoded, &staged);
                 prop_assert_eq!(&direct, &staged);
             }

@@ -47,8 +47,9 @@ impl TiffPages {
 
 /// Brent's method, which needs no list of the directories that it has seen.
 fn has_loop(file: &TiffFile, first: u64) -> bool {
-    let following = |&offset: &u64| file.directory(offset).ok().map(|directory| directory.next);
-    let chain = std::iter::successors(Some(first), following).take_while(|&offset| offset != 0);
+    let link = |offset: u64| Some(offset).filter(|&offset| offset != 0);
+    let chain =
+        std::iter::successors(link(first), |&offset| link(file.directory(offset).ok()?.next));
     let mut marker = 0;
     for (step, offset) in (1u64..).zip(chain) {
         if offset == marker {
