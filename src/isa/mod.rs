@@ -15,6 +15,7 @@ mod floats;
 mod gather;
 mod interleaved;
 mod order;
+mod pages;
 mod sort;
 #[cfg(test)]
 mod tests;
@@ -25,3 +26,4 @@ pub use dispatch::{Isa, Math, vectorised};
 pub use floats::{Floats, Kernel, LANES, SPLIT_PIXELS, padded};
 pub use interleaved::Interleaved;
 pub use order::{greater, lesser};
+pub use pages::LargeFloats;

@@ -1,6 +1,6 @@
 //! Whether a line format holds together. One read from a recording may say anything.
 
-use super::{Channel, LineFormat, MAX_DELAY_SPAN_LINES, MAX_HELD_BYTES, MAX_LINE_PIXELS};
+use super::{Channel, LineFormat, MAX_DELAY_SPAN_LINES, MAX_HELD_BYTES, MAX_LINE_PIXELS, Run};
 use crate::error::{Error, Result};
 
 const MAX_PLANES: usize = 256;
@@ -73,6 +73,10 @@ impl LineFormat {
     /// Whether a channel's planes take turns pixel by pixel, as taps and passes do, or lie end to end.
     fn is_unbroken(&self, channel: Channel) -> bool {
         let range = self.pixels_of(channel);
+        let whole = Run { first: range.start, step: 1, count: range.len() };
+        if self.planes_of(channel).any(|(_, plane)| plane.pixels == whole) {
+            return true;
+        }
         let mut seen = vec![false; range.len()];
         for pixel in self.planes_of(channel).flat_map(|(_, plane)| plane.pixels.indices()) {
             if let Some(seen) = seen.get_mut(pixel - range.start) {

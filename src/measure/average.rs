@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::bins::Bins;
 use super::steadiness::StrayLines;
 use crate::error::{Error, Result};
-use crate::isa::Isa;
+use crate::isa::{Isa, LargeFloats};
 use crate::line::{FULL_SCALE, LineFormat, Profile};
 
 /// A reference that loses more than this share of its lines gets a warning.
@@ -21,6 +21,8 @@ pub struct Averager {
     isa: Isa,
     format: LineFormat,
     planes: Vec<Bins>,
+    /// Each plane's storage in turn.
+    storage: LargeFloats,
     lines: usize,
     /// The first fault, which `finish` reports.
     health: Result<()>,
@@ -30,8 +32,9 @@ impl Averager {
     pub fn new(format: &LineFormat) -> Self {
         let health = format.check();
         let planes = format.planes.iter().filter(|_| health.is_ok());
-        let planes = planes.map(|plane| Bins::new(format, plane)).collect();
-        Self { isa: Isa::best(), format: format.clone(), planes, lines: 0, health }
+        let planes: Vec<_> = planes.map(|plane| Bins::new(format, plane)).collect();
+        let storage = LargeFloats::zeroed(planes.iter().map(Bins::storage_length).sum());
+        Self { isa: Isa::best(), format: format.clone(), planes, storage, lines: 0, health }
     }
 
     /// Takes the next line's samples, in the order of their turns and, in a frame, their lines.
@@ -40,9 +43,10 @@ impl Averager {
             self.health = self.format.check_line(samples);
         }
         if self.health.is_ok() {
-            let turn = self.lines % self.format.turns;
-            for bins in self.planes.iter_mut().filter(|bins| bins.plane.turn == turn) {
-                bins.push(self.isa, samples);
+            let (isa, turn) = (self.isa, self.lines % self.format.turns);
+            for (bins, storage) in self.stored_planes().filter(|(bins, _)| bins.plane.turn == turn)
+            {
+                bins.push(isa, samples, storage);
             }
             self.lines += 1;
         }
@@ -75,7 +79,7 @@ impl Averager {
     }
 
     fn conclude(mut self, unnoticed: Range<f32>) -> Result<(Profile, StrayLines)> {
-        self.health?;
+        self.health.clone()?;
         if self.planes.iter().any(|plane| plane.views() == 0) {
             return Err(Error::invalid(format!(
                 "a reference needs at least {} lines, but has {}",
@@ -83,18 +87,24 @@ impl Averager {
                 self.lines
             )));
         }
-        let mut most = StrayLines::default();
-        for bins in &mut self.planes {
-            let StrayLines { darker, brighter } = bins.drop_strays(self.isa, &unnoticed);
+        let (isa, mut most, mut planes) = (self.isa, StrayLines::default(), Vec::new());
+        for (bins, storage) in self.stored_planes() {
+            let StrayLines { darker, brighter } = bins.drop_strays(isa, &unnoticed, storage);
             most = StrayLines {
                 darker: most.darker.max(darker),
                 brighter: most.brighter.max(brighter),
             };
+            planes.push(bins.finish(isa, storage));
         }
-        // The sums are freed only after all the means are made. The allocator then keeps their
-        // memory for what comes next, where new memory would cost more than the sums did.
-        let planes = self.planes.iter_mut().map(|bins| bins.finish(self.isa));
-        Ok((Profile { planes: planes.collect() }, most))
+        Ok((Profile { planes }, most))
+    }
+
+    fn stored_planes(&mut self) -> impl Iterator<Item = (&mut Bins, &mut [f32])> {
+        let mut rest = self.storage.as_mut();
+        self.planes.iter_mut().filter_map(move |bins| {
+            let own = rest.split_off_mut(..bins.storage_length())?;
+            Some((bins, own))
+        })
     }
 }
 

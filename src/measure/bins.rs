@@ -23,10 +23,11 @@ const FRAME_BINS: usize = 8;
 /// distance, which for normal noise is about 3.5 standard deviations.
 const TOLERANCE: f32 = 5.0;
 
-/// The levels above black of some consecutive views, which are lines or frames.
-#[derive(Default)]
+/// Some consecutive views, which are lines or frames.
+#[derive(Clone, Copy, Default)]
 struct Bin {
-    levels: Vec<f32>,
+    /// Which part of the storage holds the sums of their levels above black.
+    slot: usize,
     views: usize,
     /// The sums of each line's black, and of its patch's level above that.
     black_sum: f64,
@@ -34,24 +35,20 @@ struct Bin {
 }
 
 impl Bin {
-    fn absorb(&mut self, isa: Isa, other: &Self) {
-        if self.levels.is_empty() {
-            self.levels.clone_from(&other.levels);
-        } else {
-            isa.add_scaled(&other.levels, 1.0, &mut self.levels);
-        }
+    fn absorb(&mut self, other: Self) {
         self.views += other.views;
         self.black_sum += other.black_sum;
         self.patch_sum += other.patch_sum;
     }
-
-    /// The level of one view in some hundreds of the columns.
-    fn some_levels(&self) -> Vec<f32> {
-        some_of(self.levels.len()).map(|x| self.levels[x] / self.views as f32).collect()
-    }
 }
 
-/// One plane's sums.
+/// A bin's levels, as the sums of so many views.
+struct Sums<'a> {
+    levels: &'a mut [f32],
+    views: f32,
+}
+
+/// One plane's sums. The levels lie in a storage of [`Self::storage_length`], which its owner lends.
 pub struct Bins {
     pub plane: Plane,
     inverted: bool,
@@ -59,6 +56,7 @@ pub struct Bins {
     counts: Vec<u16>,
     /// The view that is coming in, and how many levels make it whole.
     view: Bin,
+    view_levels: Vec<f32>,
     view_size: usize,
     bins: Vec<Bin>,
     most_bins: usize,
@@ -73,6 +71,7 @@ impl Bins {
             shielded: plane.shielded.map(|run| Shielded::new(run, format.inverted)),
             counts: vec![0; plane.samples.count],
             view: Bin { views: 1, ..Bin::default() },
+            view_levels: Vec::new(),
             view_size: plane.samples.count * format.frame_lines.unwrap_or(1),
             bins: Vec::new(),
             most_bins: if format.frame_lines.is_some() { FRAME_BINS } else { LINE_BINS },
@@ -80,7 +79,11 @@ impl Bins {
         }
     }
 
-    pub fn push(&mut self, isa: Isa, samples: &[u16]) {
+    pub fn storage_length(&self) -> usize {
+        self.most_bins * self.view_size
+    }
+
+    pub fn push(&mut self, isa: Isa, samples: &[u16], storage: &mut [f32]) {
         let black = self.shielded.as_mut().map_or(0.0, |shielded| shielded.read(samples));
         self.view.black_sum += f64::from(black);
         if let Some(patch) = self.plane.patch {
@@ -89,31 +92,46 @@ impl Bins {
         }
         let run = self.plane.samples;
         isa.gather(&samples[run.first..], run.step, self.inverted, &mut self.counts);
-        self.view.levels.extend(self.counts.iter().map(|&count| f32::from(count) - black));
-        if self.view.levels.len() == self.view_size {
-            self.open_bin(isa);
-            if let Some(bin) = self.bins.last_mut() {
-                bin.absorb(isa, &self.view);
-            }
-            self.view.levels.clear();
+        self.view_levels.extend(self.counts.iter().map(|&count| f32::from(count) - black));
+        if self.view_levels.len() == self.view_size {
+            self.add_view(isa, storage);
+            self.view_levels.clear();
             (self.view.black_sum, self.view.patch_sum) = (0.0, 0.0);
         }
     }
 
-    /// Sees that the last bin has room for a view.
-    fn open_bin(&mut self, isa: Isa) {
-        if self.bins.last().is_some_and(|bin| bin.views < self.views_per_bin) {
-            return;
+    fn add_view(&mut self, isa: Isa, storage: &mut [f32]) {
+        let size = self.view_size;
+        if let Some(bin) = self.bins.last_mut().filter(|bin| bin.views < self.views_per_bin) {
+            isa.add_scaled(&self.view_levels, 1.0, &mut storage[bin.slot * size..][..size]);
+            return bin.absorb(self.view);
         }
         if self.bins.len() == self.most_bins {
-            let mut full = std::mem::take(&mut self.bins).into_iter();
-            while let (Some(mut first), Some(second)) = (full.next(), full.next()) {
-                first.absorb(isa, &second);
-                self.bins.push(first);
-            }
-            self.views_per_bin *= 2;
+            self.merge_pairs(isa, storage);
         }
-        self.bins.push(Bin::default());
+        let slot = self.bins.len();
+        storage[slot * size..][..size].copy_from_slice(&self.view_levels);
+        self.bins.push(Bin { slot, ..self.view });
+    }
+
+    fn merge_pairs(&mut self, isa: Isa, storage: &mut [f32]) {
+        let (size, full) = (self.view_size, std::mem::take(&mut self.bins));
+        for (slot, &[mut first, second]) in full.as_chunks().0.iter().enumerate() {
+            storage.copy_within(first.slot * size..second.slot * size, slot * size);
+            let (before, others) = storage.split_at_mut(second.slot * size);
+            isa.add_scaled(&others[..size], 1.0, &mut before[slot * size..][..size]);
+            first.absorb(second);
+            self.bins.push(Bin { slot, ..first });
+        }
+        self.views_per_bin *= 2;
+    }
+
+    fn sums<'a>(&self, storage: &'a mut [f32]) -> Vec<Sums<'a>> {
+        let own = |(slot, levels)| {
+            let bin = self.bins.iter().find(|bin| bin.slot == slot)?;
+            Some(Sums { levels, views: bin.views as f32 })
+        };
+        storage.chunks_mut(self.view_size).enumerate().filter_map(own).collect()
     }
 
     pub fn views(&self) -> usize {
@@ -122,9 +140,14 @@ impl Bins {
 
     /// Drops the bins that saw another view than the rest, and tells of those that lay beyond the
     /// `unnoticed` counts.
-    pub fn drop_strays(&mut self, isa: Isa, unnoticed: &Range<f32>) -> StrayLines {
+    pub fn drop_strays(
+        &mut self,
+        isa: Isa,
+        unnoticed: &Range<f32>,
+        storage: &mut [f32],
+    ) -> StrayLines {
         let (views, mut left_out) = (self.views() as f32, StrayLines::default());
-        let mut excesses = strays(&brightnesses(isa, &self.bins)).into_iter();
+        let mut excesses = strays(&brightnesses(isa, &self.sums(storage))).into_iter();
         self.bins.retain(|bin| {
             let Some(excess) = excesses.next().flatten() else { return true };
             let side = if excess < 0.0 { &mut left_out.darker } else { &mut left_out.brighter };
@@ -134,13 +157,13 @@ impl Bins {
         left_out
     }
 
-    pub fn finish(&mut self, isa: Isa) -> PlaneProfile {
+    pub fn finish(&self, isa: Isa, storage: &mut [f32]) -> PlaneProfile {
         let lines = (self.views() * self.view_size / self.plane.samples.count) as f64;
         let mean = |sum: fn(&Bin) -> f64| (self.bins.iter().map(sum).sum::<f64>() / lines) as f32;
         let (black, patch) = (mean(|bin| bin.black_sum), mean(|bin| bin.patch_sum));
-        let factors = lamp_factors(isa, &self.bins);
-        for (bin, factor) in self.bins.iter_mut().zip(factors) {
-            let (views, levels) = (bin.views as f32, &mut bin.levels[..]);
+        let mut bins = self.sums(storage);
+        let factors = lamp_factors(isa, &bins);
+        for (&mut Sums { ref mut levels, views }, factor) in bins.iter_mut().zip(factors) {
             isa.run(
                 #[inline(always)]
                 move || levels.iter_mut().for_each(|level| *level = *level / views * factor),
@@ -148,22 +171,24 @@ impl Bins {
         }
         PlaneProfile {
             pixels: self.plane.pixels,
-            levels: clean_means(isa, &self.bins),
+            levels: clean_means(isa, &bins),
             black,
             patch: self.plane.patch.map(|_| patch),
         }
     }
 }
 
-/// Each bin's [`Bin::some_levels`], and those columns' numbers with their medians.
-fn sample(isa: Isa, bins: &[Bin]) -> (Vec<Vec<f32>>, Vec<(usize, f32)>) {
-    let rows: Vec<_> = bins.iter().map(Bin::some_levels).collect();
+/// One view's level in some hundreds of each bin's columns, and those columns' numbers with their
+/// medians.
+fn sample(isa: Isa, bins: &[Sums]) -> (Vec<Vec<f32>>, Vec<(usize, f32)>) {
+    let row = |bin: &Sums| some_of(bin.levels.len()).map(|x| bin.levels[x] / bin.views).collect();
+    let rows: Vec<Vec<f32>> = bins.iter().map(row).collect();
     let usual = middles(isa, &rows, |_, upper| upper).into_iter().enumerate().collect();
     (rows, usual)
 }
 
 /// The level of one view in each bin, over most of the lit columns, so that a speck does not move it.
-fn brightnesses(isa: Isa, bins: &[Bin]) -> Vec<f32> {
+fn brightnesses(isa: Isa, bins: &[Sums]) -> Vec<f32> {
     let (rows, mut columns) = sample(isa, bins);
     let usuals = |columns: &[(usize, f32)]| columns.iter().map(|it| it.1).collect::<Vec<_>>();
     let bright = quantile(&mut usuals(&columns), 0.9);
@@ -177,7 +202,7 @@ fn brightnesses(isa: Isa, bins: &[Bin]) -> Vec<f32> {
 }
 
 /// What brings each bin of a lit reference to the lamp's mean level, so that flicker hides no dust.
-fn lamp_factors(isa: Isa, bins: &[Bin]) -> Vec<f32> {
+fn lamp_factors(isa: Isa, bins: &[Sums]) -> Vec<f32> {
     let (rows, mut lit) = sample(isa, bins);
     lit.retain(|&(_, level)| level > DIMMEST_WHITE * FULL_SCALE);
     // A few bright columns are a dark's hot pixels, and say nothing of a lamp.
@@ -190,16 +215,15 @@ fn lamp_factors(isa: Isa, bins: &[Bin]) -> Vec<f32> {
         Some(median(&mut ratios)).filter(|lamp| (0.7..1.4).contains(lamp))
     };
     let lamps: Vec<Option<f32>> = rows.iter().map(lamp).collect();
-    let steady =
-        || bins.iter().zip(&lamps).filter_map(|(bin, &lamp)| Some((bin.views as f32, lamp?)));
+    let steady = || bins.iter().zip(&lamps).filter_map(|(bin, &lamp)| Some((bin.views, lamp?)));
     let mean = steady().map(|(views, lamp)| views * lamp).sum::<f32>()
         / steady().map(|(views, _)| views).sum::<f32>();
     lamps.iter().map(|lamp| lamp.map_or(1.0, |lamp| mean / lamp)).collect()
 }
 
-/// Each column's mean over the bins that lie near its median.
-fn clean_means(isa: Isa, bins: &[Bin]) -> Vec<f32> {
-    let rows: Vec<_> = bins.iter().map(|bin| &bin.levels).collect();
+/// Each column's mean over the bins that lie near its median. Their levels are one view's by now.
+fn clean_means(isa: Isa, bins: &[Sums]) -> Vec<f32> {
+    let rows: Vec<_> = bins.iter().map(|bin| &*bin.levels).collect();
     let mut centres = middles(isa, &rows, |lower, upper| (lower + upper) / 2.0);
     let distance = |x: usize| {
         bins.iter().map(|bin| (bin.levels[x] - centres[x]).abs()).sum::<f32>() / bins.len() as f32
@@ -210,7 +234,7 @@ fn clean_means(isa: Isa, bins: &[Bin]) -> Vec<f32> {
 
     let (mut offsets, mut views) = (vec![0.0; centres.len()], vec![0.0; centres.len()]);
     for bin in bins {
-        let weight = bin.views as f32;
+        let weight = bin.views;
         let columns = offsets.iter_mut().zip(&mut views).zip(bin.levels.iter().zip(&centres));
         isa.run(
             #[inline(always)]

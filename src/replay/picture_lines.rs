@@ -6,6 +6,12 @@ use crate::files::{CaptureFiles, CaptureReader};
 use crate::line::{RawLine, Travel};
 use crate::stop::Stop;
 
+/// Linux gives lines faster if it is asked for many at once, up to about this many bytes or lines.
+const BATCH_BYTES: usize = 512 * 1024;
+const BATCH_LINES: usize = 64;
+/// A batch grows by a line only after this many have been played, which then repay its memory.
+const LINES_TO_GROW: u64 = 64;
+
 /// How a line is gathered from the samples of one or more rows, laid end to end.
 #[derive(Clone)]
 pub struct Gather {
@@ -38,21 +44,31 @@ impl StoredLines for PictureLines {
         let first_row = first_line as usize * rows;
         let mut reader = CaptureReader::new(&self.files, first_row, stop);
         let mut stored = vec![0; rows * shape.samples()];
-        let mut line = RawLine { samples: stored.clone(), ..RawLine::default() };
-        for (number, top) in (0..).zip((first_row..shape.height).step_by(rows)) {
-            if let Some(Gather { sources, .. }) = &self.gather {
+        let blank = RawLine { samples: stored.clone(), ..RawLine::default() };
+        let most = (BATCH_BYTES / size_of_val(&stored[..])).clamp(1, BATCH_LINES);
+        let (mut batch, mut number, mut top) = (vec![blank], 0, first_row);
+        while top < shape.height {
+            let count = if let Some(Gather { sources, .. }) = &self.gather {
                 // A last line that lacks a row keeps that of the line before.
                 for row in stored.chunks_exact_mut(shape.samples()).take(shape.height - top) {
                     reader.read_line(row)?;
                 }
-                line.samples.clear();
-                line.samples.extend(sources.iter().map(|&source| stored[source]));
+                batch[0].samples.clear();
+                batch[0].samples.extend(sources.iter().map(|&source| stored[source]));
+                1
             } else {
-                reader.read_line(&mut line.samples)?;
+                reader.read_lines(&mut batch)?
+            };
+            for line in batch[..count].iter_mut().take(shape.height - top) {
+                (line.stamp.number, line.travel) = (number, Travel::steady(number));
+                if visit(line)?.is_break() {
+                    return Ok(());
+                }
+                (number, top) = (number + 1, top + rows);
             }
-            (line.stamp.number, line.travel) = (number, Travel::steady(number));
-            if visit(&line)?.is_break() {
-                break;
+            let has_repaid = number > LINES_TO_GROW * count as u64;
+            if count == batch.len() && count < most && has_repaid {
+                batch.push(batch[0].clone());
             }
         }
         Ok(())

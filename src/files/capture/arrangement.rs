@@ -26,6 +26,11 @@ impl RowRange {
     pub fn row(&self, index: usize) -> usize {
         self.first + index / self.block * self.stride + index % self.block
     }
+
+    /// How many of its rows from that one on follow each other in the file.
+    pub fn unbroken_from(&self, index: usize) -> usize {
+        (self.block - index % self.block).min(self.rows - index)
+    }
 }
 
 /// Rows that are read in order, and that give some channels of each line.

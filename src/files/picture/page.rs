@@ -3,6 +3,7 @@
 use std::io;
 
 use super::metadata::Metadata;
+use super::section::Section;
 use super::shape::{PictureShape, too_short_for};
 
 /// The pages of one file. They are found one at a time, since a file may have one for each line.
@@ -84,6 +85,12 @@ pub trait Decoder: Send {
 
     fn read_numbers(&mut self, _y: usize, _row: &mut [f32]) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// The bytes of row `y`, if they lie in the file just as [`Self::read`] would give them. Any row
+    /// of such a page can be read next.
+    fn stored_row(&mut self, _y: usize) -> Option<Section> {
+        None
     }
 
     /// The last row up to `y` that can be read without those before it.

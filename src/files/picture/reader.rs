@@ -1,6 +1,6 @@
 //! Reading the rows of a picture, across all its pages.
 
-use std::io;
+use std::io::{self, IoSliceMut};
 use std::path::{Path, PathBuf};
 
 use super::contents::PageRun;
@@ -8,6 +8,7 @@ use super::metadata::Metadata;
 use super::numbers::{NumberSurvey, to_counts};
 use super::page::{Decoder, Opacity, Pages};
 use super::samples;
+use super::section::Section;
 use super::shape::PictureShape;
 use crate::error::{Error, Result};
 use crate::files::file_error;
@@ -137,6 +138,30 @@ impl PictureReader {
             to_counts(&self.numbers, range, row);
         }
         Ok(())
+    }
+
+    /// Reads as many of the next rows at once as are stored end to end and need no conversion, and
+    /// gives their number. Where that is 0, [`Self::read_row`] reads the next row or says why not.
+    pub fn read_stored_rows<'a>(&mut self, rows: impl Iterator<Item = &'a mut [u16]>) -> usize {
+        if self.largest < u16::MAX || self.range.is_some() || self.run.full_scale.is_some() {
+            return 0;
+        }
+        let (samples, bottom) =
+            (self.shape().samples(), self.page_bottom().min(self.shape().height));
+        let (mut parts, mut first, mut last) = (Vec::new(), None, None::<Section>);
+        for (y, row) in (self.next_row..bottom).zip(rows) {
+            let stored = self.decoder.stored_row(y - self.page_top);
+            let Some(stored) = stored.filter(|it| last.is_none_or(|last| it.follows(&last))) else {
+                break;
+            };
+            first.get_or_insert_with(|| stored.clone());
+            last = Some(stored);
+            parts.push(IoSliceMut::new(bytemuck::cast_slice_mut(&mut row[..samples])));
+        }
+        let bytes = first.and_then(|first| first.read_onwards(&mut parts).ok()).unwrap_or(0);
+        let count = bytes / size_of::<u16>() / samples;
+        self.next_row += count;
+        count
     }
 
     /// Reads the next row into `counts`, or into the numbers if the file holds those.

@@ -24,11 +24,16 @@ impl Packing {
         u16::MAX >> (16 - self.bits)
     }
 
+    /// Whether the bytes are those of 16-bit samples in memory.
+    pub fn is_native(self) -> bool {
+        self.bits == 16 && self.big_endian == cfg!(target_endian = "big")
+    }
+
     /// Reads one row with its values as they are stored.
     pub fn read(self, from: &mut dyn Read, row: &mut [u16], spare: &mut Vec<u8>) -> io::Result<()> {
         if self.bits == 16 {
             from.read_exact(bytemuck::cast_slice_mut(row))?;
-            if self.big_endian != cfg!(target_endian = "big") {
+            if !self.is_native() {
                 swap_bytes(row);
             }
             return Ok(());

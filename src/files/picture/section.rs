@@ -1,7 +1,7 @@
 //! Parts of one open file, each read from a position of its own.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom};
+use std::io::{self, BufReader, IoSliceMut, Read, Seek, SeekFrom};
 use std::os::unix::fs::FileExt;
 use std::sync::Arc;
 
@@ -40,6 +40,17 @@ impl Section {
 
     pub fn read_exact_at(&self, bytes: &mut [u8], offset: u64) -> io::Result<()> {
         self.part(offset, bytes.len() as u64)?.read_exact(bytes)
+    }
+
+    /// Whether it starts where an `earlier` part of its file ends.
+    pub fn follows(&self, earlier: &Self) -> bool {
+        self.start == earlier.start + earlier.len
+    }
+
+    /// Reads from its start, and on into what follows it, in one call to Linux. Gives the number of
+    /// bytes that came.
+    pub fn read_onwards(&self, parts: &mut [IoSliceMut]) -> io::Result<usize> {
+        Ok(rustix::io::preadv(&self.file, parts, self.start)?)
     }
 
     pub fn buffered(&self) -> BufReader<Self> {

@@ -93,10 +93,13 @@ impl Isa {
             // The pixels after the last whole vector get one that overlaps it.
             write_from(width - LANES, None);
         }
-        write_from(0, next);
+        // Weights keep the processor busier than its caches, and strips would only interrupt it.
+        let next_in_strips = next.filter(|_| !is_weighted);
+        write_from(0, next_in_strips);
         if let Some(next) = next {
             let planes = next.in_order(colours.each_mut().map(|colour| &mut *colour.oldest));
-            self.gather_three(next.pixels, width / LANES * LANES, planes);
+            let done = next_in_strips.map_or(0, |_| width / LANES * LANES);
+            self.gather_three(next.pixels, done, planes);
         }
         match quantiser.bytes() {
             1 => scatter::<3>(scratch, repaired, out),
@@ -152,19 +155,23 @@ struct RowVectors<'a, const IS_WEIGHTED: bool> {
 }
 
 impl<const IS_WEIGHTED: bool> ColourVectors for RowVectors<'_, IS_WEIGHTED> {
-    /// Weights keep the processor busier than its caches, and then strips only interrupt it.
     const STRIP: usize = if IS_WEIGHTED { usize::MAX } else { 16 };
 
     #[inline(always)]
     fn light<F: Floats>(&self, index: usize) -> [F; 3] {
         let [red, green, blue] = &self.colours;
-        self.next.pixels.fetch_ahead::<LANES>(index * LANES);
+        if !IS_WEIGHTED {
+            self.next.pixels.fetch_ahead::<LANES>(index * LANES);
+        }
         [red.light(index), green.light(index), blue.light(index)]
     }
 
     /// The row starts no sooner than its lines, so their pixels of the same numbers are done with.
     #[inline(always)]
     fn pass<F: Floats>(&mut self, strip: Range<usize>) {
+        if IS_WEIGHTED {
+            return;
+        }
         let [red, green, blue] = &mut self.colours;
         let planes = self.next.in_order([red.oldest, green.oldest, blue.oldest]);
         self.next.pixels.split::<F>(strip.start * LANES..strip.end * LANES, planes);

@@ -47,6 +47,11 @@ impl ArrayBytes {
         Ok(Self { stored, inflater, stop: stop.clone() })
     }
 
+    /// Some of the bytes, unless they are deflated.
+    pub fn stored(&self, offset: u64, len: u64) -> Option<Section> {
+        self.stored.part(offset, len).ok().filter(|_| self.inflater.is_none())
+    }
+
     pub fn read_at(&mut self, bytes: &mut [u8], offset: u64) -> io::Result<()> {
         let Some(inflater) = &mut self.inflater else {
             return self.stored.read_exact_at(bytes, offset);

@@ -67,6 +67,17 @@ impl Reader {
         self.layout.shape.samples() * self.layout.sample_type.bytes()
     }
 
+    fn has_unbroken_rows(&self) -> bool {
+        let ArrayLayout { shape, strides, sample_type, .. } = *self.layout;
+        strides.pixel == (sample_type.bytes() * shape.channels) as u64
+            && (shape.channels == 1 || strides.channel == sample_type.bytes() as u64)
+    }
+
+    fn packing(&self) -> Packing {
+        let big_endian = self.layout.sample_type.is_big_endian();
+        Packing { bits: self.layout.shape.bits.into(), big_endian }
+    }
+
     /// Where in the band row `y` starts, once it is there.
     fn load(&mut self, y: usize) -> io::Result<usize> {
         let rows = self.band.len() / self.row_bytes();
@@ -82,9 +93,7 @@ impl Reader {
         let (size, row_bytes) = (sample_type.bytes(), self.row_bytes());
         let start = self.offset + self.band_top as u64 * strides.row;
         let mut bytes = self.bytes.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_unbroken = strides.pixel == (size * shape.channels) as u64
-            && (shape.channels == 1 || strides.channel == size as u64);
-        if is_unbroken {
+        if self.has_unbroken_rows() {
             self.band.resize(row_bytes, 0);
             return bytes.read_at(&mut self.band, start);
         }
@@ -116,9 +125,7 @@ impl Decoder for Reader {
     }
 
     fn read(&mut self, y: usize, row: &mut [u16]) -> io::Result<Opacity> {
-        let big_endian = self.layout.sample_type.is_big_endian();
-        let packing = Packing { bits: self.layout.shape.bits.into(), big_endian };
-        let start = self.load(y)?;
+        let (packing, start) = (self.packing(), self.load(y)?);
         packing.read(&mut &self.band[start..], row, &mut self.spare)?;
         scale(row, packing.largest());
         Ok(Opacity::Opaque)
@@ -128,6 +135,13 @@ impl Decoder for Reader {
         let start = self.load(y)?;
         self.layout.sample_type.decode(&self.band[start..], row);
         Ok(())
+    }
+
+    fn stored_row(&mut self, y: usize) -> Option<Section> {
+        let start = self.offset + y as u64 * self.layout.strides.row;
+        let bytes = self.bytes.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_plain = self.has_unbroken_rows() && self.packing().is_native();
+        bytes.stored(start, self.row_bytes() as u64).filter(|_| is_plain)
     }
 
     fn start_before(&self, y: usize) -> usize {

@@ -3,6 +3,7 @@
 use std::io::{self, Read};
 
 use super::compression::Compression;
+use super::predictor::Predictor;
 use super::structure::{Chunk, Colours, Structure};
 use crate::files::picture::page::{Decoder, Opacity};
 use crate::files::picture::samples::scale;
@@ -144,6 +145,20 @@ impl Decoder for Reader {
             }
         }
         Ok(opacity)
+    }
+
+    fn stored_row(&mut self, y: usize) -> Option<Section> {
+        let structure = &mut self.structure;
+        let is_plain = (structure.compression, structure.predictor)
+            == (Compression::None, Predictor::None)
+            && matches!(structure.colours, Colours::Direct)
+            && structure.packing.is_native()
+            && structure.interleaved == structure.shape.channels
+            && structure.chunk_samples() == structure.shape.samples()
+            && structure.alpha.is_none();
+        let chunks = is_plain.then(|| structure.chunks_of_row(&self.file, y))?.ok()?;
+        let bytes = structure.chunk_row_bytes();
+        chunks.first()?.bytes.part((y % structure.chunk_rows) as u64 * bytes, bytes).ok()
     }
 
     fn start_before(&self, y: usize) -> usize {
