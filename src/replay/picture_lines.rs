@@ -7,10 +7,10 @@ use crate::line::{RawLine, Travel};
 use crate::stop::Stop;
 
 /// Linux gives lines faster if it is asked for many at once, up to about this many bytes or lines.
-const BATCH_BYTES: usize = 512 * 1024;
+const BATCH_BYTES: usize = 1 << 20;
 const BATCH_LINES: usize = 64;
 /// A batch grows by a line only after this many have been played, which then repay its memory.
-const LINES_TO_GROW: u64 = 64;
+const LINES_TO_GROW: u64 = 32;
 
 /// How a line is gathered from the samples of one or more rows, laid end to end.
 #[derive(Clone)]

@@ -1,9 +1,9 @@
 //! One scan's rows on their way to the reader, in blocks that are reused.
 
 use std::collections::VecDeque;
-use std::mem;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard};
 use std::time::Duration;
+use std::{mem, thread};
 
 use super::backlog::{Backlog, MIB};
 use super::spool::{Spool, Spooled};
@@ -120,6 +120,9 @@ impl QueueWriter {
         drop(state);
         if was_empty {
             wakeup.set();
+        } else {
+            // The reader may only be waiting for this core, while new blocks take new memory.
+            thread::yield_now();
         }
         Ok(())
     }

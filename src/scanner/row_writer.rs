@@ -22,6 +22,7 @@ pub struct RowWriter {
     /// `None` in an endless scan.
     rows_left: Option<usize>,
     block: Block,
+    block_bytes: usize,
     last_sent: Instant,
 }
 
@@ -35,6 +36,7 @@ impl RowWriter {
             row_bytes: plan.window.row_bytes(&plan.settings),
             rows_left: plan.window.height,
             block: Block::default(),
+            block_bytes: BLOCK_BYTES,
             last_sent: Instant::now(),
         })
     }
@@ -42,6 +44,10 @@ impl RowWriter {
     /// Runs the capture that `source` has prepared, and tells the reader how it ended.
     pub fn capture_from(mut self, source: &mut dyn LineSource) {
         let (backlog, stop) = (Arc::clone(self.queue.backlog()), self.stop.clone());
+        if source.capabilities().controls.is_none() {
+            // A file's rows come so fast that waking the reader half as often is worth the memory.
+            self.block_bytes *= 2;
+        }
         let mut has_failed = false;
         let captured = relay(source, &backlog, &stop, |line| {
             self.push(line).inspect_err(|_| has_failed = true)
@@ -102,7 +108,7 @@ impl RowWriter {
             // A frontend that has all its bytes may never ask for the status, so the last block
             // waits until the capture has ended well.
             let is_due =
-                end + self.row_bytes > BLOCK_BYTES || self.last_sent.elapsed() >= LONGEST_HOLD;
+                end + self.row_bytes > self.block_bytes || self.last_sent.elapsed() >= LONGEST_HOLD;
             if is_due && self.rows_left != Some(0) {
                 self.send()?;
             }
