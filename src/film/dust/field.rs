@@ -154,10 +154,10 @@ fn relax(run: &[Equation], values: &mut [f32], width: usize) -> f32 {
         let after = (pulls[4] * east + pulls[5] * below[x + 1])
             + (pulls[6] * below[x + 2] + pulls[7] * below[x]);
         // The pixel to the west has only just changed, so all else is summed first.
-        let change = (own - value + after + before) + pulls[0] * west;
-        west = value + relaxation * change;
+        let others = own - value + after + before;
+        largest = greater((others + pulls[0] * west).abs(), largest);
+        west = (value + relaxation * others) + relaxation * pulls[0] * west;
         row[x + 1] = west;
-        largest = greater(change.abs(), largest);
     }
     largest
 }

@@ -85,19 +85,26 @@ impl Inversion {
     }
 
     pub fn apply(&self, planes: &mut [Vec<f32>]) {
+        let (mut entries, mut lines) = ([0; STRIP], [[0.0; 2]; STRIP]);
         for (plane, table) in planes.iter_mut().zip(&self.tables) {
-            plane.chunks_mut(STRIP).for_each(|lights| invert(table, lights));
+            plane
+                .chunks_mut(STRIP)
+                .for_each(|lights| invert(table, lights, &mut entries, &mut lines));
         }
     }
 }
 
 /// Only the looking up is done sample by sample, which is quicker than a vector's own way of it.
-fn invert(table: &[[f32; 2]; ENTRIES], lights: &mut [f32]) {
-    let (mut entries, mut lines) = ([0_u16; STRIP], [[0.0; 2]; STRIP]);
+fn invert(
+    table: &[[f32; 2]; ENTRIES],
+    lights: &mut [f32],
+    entries: &mut [u16; STRIP],
+    lines: &mut [[f32; 2]; STRIP],
+) {
     vectorised(
         #[inline(always)]
         || {
-            for (light, own) in lights.iter_mut().zip(&mut entries) {
+            for (light, own) in lights.iter_mut().zip(&mut *entries) {
                 *light = lesser(greater(*light, LEAST_LIGHT), MOST_LIGHT);
                 *own = entry(*light) as u16;
             }
@@ -109,7 +116,7 @@ fn invert(table: &[[f32; 2]; ENTRIES], lights: &mut [f32]) {
     vectorised(
         #[inline(always)]
         || {
-            for (light, [slope, offset]) in lights.iter_mut().zip(&lines) {
+            for (light, [slope, offset]) in lights.iter_mut().zip(&*lines) {
                 *light = slope * *light + offset;
             }
         },

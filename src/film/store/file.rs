@@ -12,9 +12,9 @@ use rustix::io::Errno;
 
 use crate::error::{Error, Result};
 
-/// Linux caches what is written in whole pieces of this size as one page, and not as dozens. It is
-/// then about twice as quick to write, to read and to drop.
-const PIECE_BYTES: u64 = 128 * 1024;
+/// Linux caches what is written in whole pieces of this size as one large page. It is then far
+/// quicker to write, to read and to drop.
+const PIECE_BYTES: u64 = 64 * 1024;
 
 /// Appended bytes that wait for the rest of their piece.
 struct Tail {
