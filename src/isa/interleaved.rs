@@ -7,7 +7,9 @@ use super::{Floats, Isa, Kernel, SPLIT_PIXELS};
 
 /// How many pixels ahead a line is asked for. With fewer the memory idles, and with more the
 /// processor drops some of the requests.
-const LEAD: usize = 24 * SPLIT_PIXELS;
+const LEAD: usize = 1024;
+/// A busy processor drops some all the same, so splitting asks again, this many pixels ahead.
+const SECOND_LEAD: usize = LEAD / 2;
 const SAMPLES_A_REQUEST: usize = CACHE_LINE_BYTES / size_of::<u16>();
 
 /// Pixels of three samples each, which may not be in any cache yet.
@@ -58,16 +60,15 @@ impl<'a> Interleaved<'a> {
         let two = &mut two.as_chunks_mut().0[..end];
         let three = &mut three.as_chunks_mut().0[..end];
         for n in pixels.start / SPLIT_PIXELS..end {
-            // Even those that were asked for before: a busy processor drops some requests.
-            self.fetch_ahead::<SPLIT_PIXELS>(n * SPLIT_PIXELS);
+            self.fetch::<SPLIT_PIXELS>(n * SPLIT_PIXELS + SECOND_LEAD);
             [one[n], two[n], three[n]] = F::split_pixels(&whole[n], self.flip);
         }
     }
 }
 
 impl Isa {
-    /// Does what [`Isa::gather`] does for each of the three `planes`, in one pass. It goes on from
-    /// where [`Interleaved::split`] has been given the pixels up to `first`.
+    /// Does what [`Isa::gather`] does for each of the three `planes`, in one pass. It skips what
+    /// [`Interleaved::split`] writes of the pixels before `first`.
     pub fn gather_three(self, line: Interleaved, first: usize, planes: [&mut [u16]; 3]) {
         self.run_kernel(GatherThree { line, first, planes });
     }

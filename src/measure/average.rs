@@ -21,7 +21,6 @@ pub struct Averager {
     isa: Isa,
     format: LineFormat,
     planes: Vec<Bins>,
-    /// Each plane's storage in turn.
     storage: LargeFloats,
     lines: usize,
     /// The first fault, which `finish` reports.
@@ -31,9 +30,8 @@ pub struct Averager {
 impl Averager {
     pub fn new(format: &LineFormat) -> Self {
         let health = format.check();
-        let planes = format.planes.iter().filter(|_| health.is_ok());
-        let planes: Vec<_> = planes.map(|plane| Bins::new(format, plane)).collect();
-        let storage = LargeFloats::zeroed(planes.iter().map(Bins::storage_length).sum());
+        let (planes, storage) =
+            if health.is_ok() { Bins::for_planes(format) } else { Default::default() };
         Self { isa: Isa::best(), format: format.clone(), planes, storage, lines: 0, health }
     }
 
@@ -43,10 +41,9 @@ impl Averager {
             self.health = self.format.check_line(samples);
         }
         if self.health.is_ok() {
-            let (isa, turn) = (self.isa, self.lines % self.format.turns);
-            for (bins, storage) in self.stored_planes().filter(|(bins, _)| bins.plane.turn == turn)
-            {
-                bins.push(isa, samples, storage);
+            let turn = self.lines % self.format.turns;
+            for bins in self.planes.iter_mut().filter(|bins| bins.plane.turn == turn) {
+                bins.push(self.isa, samples, &mut self.storage);
             }
             self.lines += 1;
         }
@@ -79,7 +76,7 @@ impl Averager {
     }
 
     fn conclude(mut self, unnoticed: Range<f32>) -> Result<(Profile, StrayLines)> {
-        self.health.clone()?;
+        self.health?;
         if self.planes.iter().any(|plane| plane.views() == 0) {
             return Err(Error::invalid(format!(
                 "a reference needs at least {} lines, but has {}",
@@ -88,23 +85,16 @@ impl Averager {
             )));
         }
         let (isa, mut most, mut planes) = (self.isa, StrayLines::default(), Vec::new());
-        for (bins, storage) in self.stored_planes() {
-            let StrayLines { darker, brighter } = bins.drop_strays(isa, &unnoticed, storage);
+        for bins in &mut self.planes {
+            let StrayLines { darker, brighter } =
+                bins.drop_strays(isa, &unnoticed, &mut self.storage);
             most = StrayLines {
                 darker: most.darker.max(darker),
                 brighter: most.brighter.max(brighter),
             };
-            planes.push(bins.finish(isa, storage));
+            planes.push(bins.finish(isa, &mut self.storage));
         }
         Ok((Profile { planes }, most))
-    }
-
-    fn stored_planes(&mut self) -> impl Iterator<Item = (&mut Bins, &mut [f32])> {
-        let mut rest = self.storage.as_mut();
-        self.planes.iter_mut().filter_map(move |bins| {
-            let own = rest.split_off_mut(..bins.storage_length())?;
-            Some((bins, own))
-        })
     }
 }
 

@@ -12,7 +12,7 @@ use super::columns::middles;
 use super::statistics::{median, quantile, some_of};
 use super::steadiness::{StrayLines, strays};
 use super::usable::DIMMEST_WHITE;
-use crate::isa::Isa;
+use crate::isa::{Isa, LargeFloats};
 use crate::line::{FULL_SCALE, LineFormat, Plane, PlaneProfile};
 
 const LINE_BINS: usize = 32;
@@ -48,7 +48,7 @@ struct Sums<'a> {
     views: f32,
 }
 
-/// One plane's sums. The levels lie in a storage of [`Self::storage_length`], which its owner lends.
+/// One plane's sums. Their levels lie in a storage that all planes share, slot after slot.
 pub struct Bins {
     pub plane: Plane,
     inverted: bool,
@@ -58,13 +58,28 @@ pub struct Bins {
     view: Bin,
     view_levels: Vec<f32>,
     view_size: usize,
+    /// Where in a slot its levels start, and the size of a slot.
+    offset: usize,
+    slot_size: usize,
     bins: Vec<Bin>,
     most_bins: usize,
     views_per_bin: usize,
 }
 
 impl Bins {
-    pub fn new(format: &LineFormat, plane: &Plane) -> Self {
+    /// The bins of each plane of a checked format, and their storage.
+    pub fn for_planes(format: &LineFormat) -> (Vec<Self>, LargeFloats) {
+        let mut planes: Vec<_> = format.planes.iter().map(|it| Self::new(format, it)).collect();
+        let (slot_size, mut offset) = (planes.iter().map(|plane| plane.view_size).sum(), 0);
+        for plane in &mut planes {
+            (plane.offset, plane.slot_size) = (offset, slot_size);
+            offset += plane.view_size;
+        }
+        let storage = LargeFloats::reserved(planes[0].most_bins * slot_size);
+        (planes, storage)
+    }
+
+    fn new(format: &LineFormat, plane: &Plane) -> Self {
         Self {
             plane: plane.clone(),
             inverted: format.inverted,
@@ -73,17 +88,15 @@ impl Bins {
             view: Bin { views: 1, ..Bin::default() },
             view_levels: Vec::new(),
             view_size: plane.samples.count * format.frame_lines.unwrap_or(1),
+            offset: 0,
+            slot_size: 0,
             bins: Vec::new(),
             most_bins: if format.frame_lines.is_some() { FRAME_BINS } else { LINE_BINS },
             views_per_bin: 1,
         }
     }
 
-    pub fn storage_length(&self) -> usize {
-        self.most_bins * self.view_size
-    }
-
-    pub fn push(&mut self, isa: Isa, samples: &[u16], storage: &mut [f32]) {
+    pub fn push(&mut self, isa: Isa, samples: &[u16], storage: &mut LargeFloats) {
         let black = self.shielded.as_mut().map_or(0.0, |shielded| shielded.read(samples));
         self.view.black_sum += f64::from(black);
         if let Some(patch) = self.plane.patch {
@@ -100,38 +113,46 @@ impl Bins {
         }
     }
 
-    fn add_view(&mut self, isa: Isa, storage: &mut [f32]) {
-        let size = self.view_size;
+    fn add_view(&mut self, isa: Isa, storage: &mut LargeFloats) {
         if let Some(bin) = self.bins.last_mut().filter(|bin| bin.views < self.views_per_bin) {
-            isa.add_scaled(&self.view_levels, 1.0, &mut storage[bin.slot * size..][..size]);
-            return bin.absorb(self.view);
+            bin.absorb(self.view);
+            let slot = bin.slot;
+            return isa.add_scaled(&self.view_levels, 1.0, storage.part(self.place(slot)));
         }
         if self.bins.len() == self.most_bins {
             self.merge_pairs(isa, storage);
         }
         let slot = self.bins.len();
-        storage[slot * size..][..size].copy_from_slice(&self.view_levels);
+        storage.part(self.place(slot)).copy_from_slice(&self.view_levels);
         self.bins.push(Bin { slot, ..self.view });
     }
 
-    fn merge_pairs(&mut self, isa: Isa, storage: &mut [f32]) {
-        let (size, full) = (self.view_size, std::mem::take(&mut self.bins));
+    fn merge_pairs(&mut self, isa: Isa, storage: &mut LargeFloats) {
+        let full = std::mem::take(&mut self.bins);
         for (slot, &[mut first, second]) in full.as_chunks().0.iter().enumerate() {
-            storage.copy_within(first.slot * size..second.slot * size, slot * size);
-            let (before, others) = storage.split_at_mut(second.slot * size);
-            isa.add_scaled(&others[..size], 1.0, &mut before[slot * size..][..size]);
+            let (merged, added) = (self.place(slot), self.place(second.slot));
+            let (before, added) = storage.part(0..added.end).split_at_mut(added.start);
+            before.copy_within(self.place(first.slot), merged.start);
+            isa.add_scaled(added, 1.0, &mut before[merged]);
             first.absorb(second);
             self.bins.push(Bin { slot, ..first });
         }
         self.views_per_bin *= 2;
     }
 
-    fn sums<'a>(&self, storage: &'a mut [f32]) -> Vec<Sums<'a>> {
-        let own = |(slot, levels)| {
+    /// Where in the storage the levels of a slot lie.
+    fn place(&self, slot: usize) -> Range<usize> {
+        let start = slot * self.slot_size + self.offset;
+        start..start + self.view_size
+    }
+
+    fn sums<'a>(&self, storage: &'a mut LargeFloats) -> Vec<Sums<'a>> {
+        let own = |(slot, levels): (usize, &'a mut [f32])| {
             let bin = self.bins.iter().find(|bin| bin.slot == slot)?;
-            Some(Sums { levels, views: bin.views as f32 })
+            Some(Sums { levels: &mut levels[self.place(0)], views: bin.views as f32 })
         };
-        storage.chunks_mut(self.view_size).enumerate().filter_map(own).collect()
+        let end = self.bins.last().map_or(0, |bin| self.place(bin.slot).end);
+        storage.part(0..end).chunks_mut(self.slot_size).enumerate().filter_map(own).collect()
     }
 
     pub fn views(&self) -> usize {
@@ -144,7 +165,7 @@ impl Bins {
         &mut self,
         isa: Isa,
         unnoticed: &Range<f32>,
-        storage: &mut [f32],
+        storage: &mut LargeFloats,
     ) -> StrayLines {
         let (views, mut left_out) = (self.views() as f32, StrayLines::default());
         let mut excesses = strays(&brightnesses(isa, &self.sums(storage))).into_iter();
@@ -157,7 +178,7 @@ impl Bins {
         left_out
     }
 
-    pub fn finish(&self, isa: Isa, storage: &mut [f32]) -> PlaneProfile {
+    pub fn finish(&self, isa: Isa, storage: &mut LargeFloats) -> PlaneProfile {
         let lines = (self.views() * self.view_size / self.plane.samples.count) as f64;
         let mean = |sum: fn(&Bin) -> f64| (self.bins.iter().map(sum).sum::<f64>() / lines) as f32;
         let (black, patch) = (mean(|bin| bin.black_sum), mean(|bin| bin.patch_sum));
@@ -178,8 +199,8 @@ impl Bins {
     }
 }
 
-/// One view's level in some hundreds of each bin's columns, and those columns' numbers with their
-/// medians.
+/// For each bin, one view's level in some hundreds of the columns. With them comes each such
+/// column's place in those rows, and its median.
 fn sample(isa: Isa, bins: &[Sums]) -> (Vec<Vec<f32>>, Vec<(usize, f32)>) {
     let row = |bin: &Sums| some_of(bin.levels.len()).map(|x| bin.levels[x] / bin.views).collect();
     let rows: Vec<Vec<f32>> = bins.iter().map(row).collect();

@@ -53,7 +53,8 @@ impl ReservedFile {
         self.write_now(offset, bytemuck::cast_slice(values))
     }
 
-    /// Does the same, for one of a few long runs of writes. It must overlap no earlier one.
+    /// Writes part of one of a few long runs, which must overlap no earlier part. Its last bytes
+    /// may wait for the next read or write, which then reports a failure to store them.
     pub fn append<T: Pod>(&mut self, offset: u64, values: &[T]) -> Result<()> {
         let tails = self.tails.get_mut();
         let mut tail = match tails.iter().position(|tail| tail.end() == offset) {

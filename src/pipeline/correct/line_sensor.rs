@@ -153,11 +153,11 @@ impl RowSource for LineSensorRows {
             let needed = |delay| first_needed(along, edges, row + 1, delay);
             planes.iter().all(|plane| plane.can_spare_oldest(needed(plane.delay_lines)))
         });
-        let ([red, green, blue], is_refilled) = (planes, next.is_some());
+        let ([red, green, blue], will_refill) = (planes, next.is_some());
         let colours = [
-            red.counts(firsts[0], is_refilled)?,
-            green.counts(firsts[1], is_refilled)?,
-            blue.counts(firsts[2], is_refilled)?,
+            red.counts(firsts[0], will_refill)?,
+            green.counts(firsts[1], will_refill)?,
+            blue.counts(firsts[2], will_refill)?,
         ];
         Some(DirectRow { colours, repaired, next })
     }

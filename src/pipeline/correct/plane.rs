@@ -205,12 +205,13 @@ impl PlaneBuffer {
             && self.blend_start + 1 < self.lines.len()
     }
 
-    /// The selected blend's raw counts, from the plane's `first` pixel on. If its oldest line `is_refilled`
-    /// with the next line's counts, [`Self::hold`] will keep it as that line.
+    /// The selected blend's raw counts, from the plane's `first` pixel on. If the caller
+    /// `will_refill` the oldest line with the next one's counts, that leaves the held lines now,
+    /// and [`Self::hold`] brings it back as the newest.
     #[inline(always)]
-    pub fn counts(&mut self, first: usize, is_refilled: bool) -> Option<Counts<'_>> {
+    pub fn counts(&mut self, first: usize, will_refill: bool) -> Option<Counts<'_>> {
         let mut oldest = None;
-        if is_refilled {
+        if will_refill {
             self.forget_before(self.first_cycle + self.blend_start as i64);
             (self.first_cycle, self.blend_start) = (self.first_cycle + 1, 0);
             oldest = Some(self.next.insert(self.lines.pop_front()?));

@@ -8,7 +8,7 @@ pub struct Counts<'a> {
     /// It may be overwritten as the row is made.
     pub(super) oldest: &'a mut [u16],
     oldest_weight: Pair,
-    /// None, or filled up with lines of no weight.
+    /// The later lines of a blend. Where it has fewer, the rest have no weight.
     others: Option<[Term<'a>; MOST_TERMS - 1]>,
     shade: Shade<'a>,
     /// The place in all these of the row's first pixel.
@@ -86,7 +86,7 @@ impl<'a> Counts<'a> {
     }
 }
 
-/// Part of the [`Counts`]. Its vectors are all of one number, which spares a loop most checks.
+/// Part of the [`Counts`], cut to the length of a loop, which spares that most checks of its index.
 pub(super) struct CountVectors<'a, const IS_WEIGHTED: bool> {
     /// The whole line, in which the vectors start at the `first` place.
     pub(super) oldest: &'a mut [u16],

@@ -155,7 +155,7 @@ struct RowVectors<'a, const IS_WEIGHTED: bool> {
 }
 
 impl<const IS_WEIGHTED: bool> ColourVectors for RowVectors<'_, IS_WEIGHTED> {
-    const STRIP: usize = if IS_WEIGHTED { usize::MAX } else { 16 };
+    const STRIP: usize = if IS_WEIGHTED { usize::MAX } else { 8 };
 
     #[inline(always)]
     fn light<F: Floats>(&self, index: usize) -> [F; 3] {
@@ -166,7 +166,7 @@ impl<const IS_WEIGHTED: bool> ColourVectors for RowVectors<'_, IS_WEIGHTED> {
         [red.light(index), green.light(index), blue.light(index)]
     }
 
-    /// The row starts no sooner than its lines, so their pixels of the same numbers are done with.
+    /// The row's pixel `x` reads place `first + x`, so no place before the strip's end is read again.
     #[inline(always)]
     fn pass<F: Floats>(&mut self, strip: Range<usize>) {
         if IS_WEIGHTED {
