@@ -1,9 +1,16 @@
 //! Sorting a few counts, as is done to each line's shielded pixels.
 
-use super::{Floats, Isa, Kernel, LANES};
+use super::{Floats, Isa, Kernel, LANES, padded};
 
 /// Beyond this many, comparing each with all the others is the slower way.
 const MOST_RANKED: usize = 64;
+static PLACES: [f32; MOST_RANKED] = {
+    let (mut places, mut place) = ([0.0; MOST_RANKED], 0);
+    while place < MOST_RANKED {
+        (places[place], place) = (place as f32, place + 1);
+    }
+    places
+};
 
 impl Isa {
     /// Fills `sorted` with the `counts`, rising. With no branch to guess wrongly, it is several
@@ -25,14 +32,17 @@ struct Rank<'a> {
 impl Kernel for Rank<'_> {
     #[inline(always)]
     fn run<F: Floats>(self) {
-        let (Self { counts, sorted }, mut keys) = (self, [0.0; MOST_RANKED]);
+        let (Self { counts, sorted }, mut keys) = (self, [[0.0; LANES]; MOST_RANKED / LANES]);
         // Its place is part of each key, so that any two differ by at least 1.
-        for (place, (key, &count)) in (0..).zip(keys.iter_mut().zip(counts)) {
-            *key = (i32::from(count) * MOST_RANKED as i32 + place) as f32;
+        for ((keys, group), places) in
+            keys.iter_mut().zip(counts.chunks(LANES)).zip(PLACES.as_chunks().0)
+        {
+            let group = F::from_counts(&group.try_into().unwrap_or_else(|_| padded(group)));
+            *keys = group.mul_add(F::splat(MOST_RANKED as f32), F::load(places)).values();
         }
-        for (own, group) in keys.as_chunks().0.iter().zip(counts.chunks(LANES)) {
+        for (own, group) in keys.iter().zip(counts.chunks(LANES)) {
             let (own, mut ranks) = (F::load(own), F::splat(0.0));
-            for &other in &keys[..counts.len()] {
+            for &other in &keys.as_flattened()[..counts.len()] {
                 let excess = own.sub(F::splat(other));
                 ranks = ranks.add(excess.at_least(F::splat(0.0)).at_most(F::splat(1.0)));
             }

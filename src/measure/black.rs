@@ -35,6 +35,8 @@ pub struct Shielded {
     ranked: Vec<u16>,
     /// Counts outside it are strays: spikes, or pixels that light creeps into.
     fence: RangeInclusive<u16>,
+    /// Whether a line has been read, and none of its counts is a stray.
+    is_whole: bool,
     /// Where in `ranked` the samples lie that no gap parts from the majority.
     sound: Range<usize>,
 }
@@ -42,7 +44,16 @@ pub struct Shielded {
 impl Shielded {
     pub fn new(run: Run, inverted: bool) -> Self {
         let (counts, ranked) = Default::default();
-        Self { isa: Isa::best(), run, inverted, counts, ranked, fence: 0..=0, sound: 0..0 }
+        Self {
+            isa: Isa::best(),
+            run,
+            inverted,
+            counts,
+            ranked,
+            fence: 0..=0,
+            is_whole: false,
+            sound: 0..0,
+        }
     }
 
     /// Takes a line and gives the mean of its shielded samples, without the strays.
@@ -59,6 +70,7 @@ impl Shielded {
         let margin = (high - low).saturating_mul(2);
         self.fence = low.saturating_sub(margin)..=high.saturating_add(margin);
         let kept = &self.ranked[self.fenced()];
+        self.is_whole = kept.len() == count;
         (kept.iter().map(|&count| u64::from(count)).sum::<u64>() as f64 / kept.len() as f64) as f32
     }
 
@@ -97,14 +109,17 @@ impl Shielded {
     /// before show it, since neither the pixels' fixed pattern nor a move of them all is in those.
     fn noise_since(&self, earlier: &Self) -> f32 {
         let (mut number, mut sum, mut squares) = (0_i64, 0_i64, 0_i64);
-        let is_whole =
-            |line: &Self| !line.ranked.is_empty() && line.fenced() == (0..line.ranked.len());
-        let are_whole = is_whole(self) && is_whole(earlier);
-        for (now, before) in self.counts.iter().zip(&earlier.counts) {
-            if are_whole || self.fence.contains(now) && earlier.fence.contains(before) {
-                let change = i64::from(*now) - i64::from(*before);
-                (number, sum, squares) = (number + 1, sum + change, squares + change * change);
-            }
+        let mut add = |(now, before): (&u16, &u16)| {
+            let change = i64::from(*now) - i64::from(*before);
+            (number, sum, squares) = (number + 1, sum + change, squares + change * change);
+        };
+        let pairs = self.counts.iter().zip(&earlier.counts);
+        if self.is_whole && earlier.is_whole {
+            pairs.for_each(&mut add);
+        } else {
+            pairs
+                .filter(|&(now, before)| self.fence.contains(now) && earlier.fence.contains(before))
+                .for_each(add);
         }
         if number < 2 {
             return 0.0;

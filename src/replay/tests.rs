@@ -113,6 +113,13 @@ fn the_picture_holds_the_rows_that_all_three_colours_saw() {
 }
 
 #[test]
+fn a_picture_that_is_long_enough_to_be_read_in_batches_keeps_each_line_in_its_place() {
+    let folder = TempDir::new().unwrap();
+    let rows = scan(&rig(&folder, 239, [0, 2, 4]), |_| {}).unwrap();
+    assert_eq!(rows, original_rows(0..WIDTH, 0..235));
+}
+
+#[test]
 fn a_window_far_down_reads_only_the_lines_near_it() {
     let folder = TempDir::new().unwrap();
     let replay = rig(&folder, 200, [0, 2, 4]);

@@ -142,7 +142,9 @@ impl OutputEdge {
 mod tests {
     use proptest::prelude::*;
 
+    use super::super::cycle_edges::CycleEdges;
     use super::*;
+    use crate::line::Travel;
 
     fn footprint(span: Range<f64>, captured: Range<i64>) -> (i64, Vec<f32>) {
         let mut footprint = Footprint::default();
@@ -170,6 +172,21 @@ mod tests {
     }
 
     proptest! {
+        #[test]
+        fn a_footprint_that_moves_on_equals_a_new_one(delay in 0.0..1.0_f64, uneven in 0..20) {
+            let (mut cells, mut moving) = (CycleEdges::new(), Footprint::default());
+            for cell in 0..20 {
+                let (from, width) = (cells.end(), if cell == uneven { 2.0 } else { 1.0 });
+                cells.push(Travel { from, to: from + width }).unwrap();
+            }
+            for top in (0..21).map(|row| snap(f64::from(row) + delay)) {
+                let mut new = Footprint::default();
+                new.cover(&cells, top..top + 1.0, 0..20);
+                moving.cover(&cells, top..top + 1.0, 0..20);
+                prop_assert_eq!((moving.first, &moving.weights), (new.first, &new.weights));
+            }
+        }
+
         #[test]
         fn a_parabola_is_averaged_exactly(from in 5.0..6.0_f64, width in 0.1..9.0_f64) {
             let mean = |from: f64, to: f64| (to.powi(3) - from.powi(3)) / 3.0 / (to - from);

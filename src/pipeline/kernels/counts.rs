@@ -3,6 +3,22 @@
 use super::shade::{MOST_TERMS, Pair, Shade, Term, from_place};
 use crate::isa::{Floats, LANES, Math};
 
+/// The value that lies a `share` of the way from one place's to another's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bridge {
+    pub left: usize,
+    pub right: usize,
+    pub share: f32,
+}
+
+impl Bridge {
+    #[inline(always)]
+    pub fn value(self, mut at: impl FnMut(usize) -> f32) -> f32 {
+        let left = at(self.left);
+        if self.right == self.left { left } else { left + (at(self.right) - left) * self.share }
+    }
+}
+
 /// The weighted lines of one colour, with their shading.
 pub struct Counts<'a> {
     /// It may be overwritten as the row is made.
@@ -45,17 +61,46 @@ impl<'a> Counts<'a> {
         self.others.is_some() || self.oldest_weight != [1.0; 2]
     }
 
+    /// Fills `light` with the value of each of the `bridges`.
     #[inline(always)]
-    pub(super) fn light(&self, math: Math, place: usize) -> f32 {
-        let (Shade { black, dark_weight, dark, gain }, side) = (self.shade, place % 2);
-        let mut sum = math.mul_add(dark[place], -dark_weight[side], -black[side]);
-        sum = math.mul_add(f32::from(self.oldest[place]), self.oldest_weight[side], sum);
-        if let Some(others) = &self.others {
-            for (line, weight) in others {
-                sum = math.mul_add(f32::from(line[place]), weight[side], sum);
-            }
+    pub(super) fn bridge(
+        &self,
+        math: Math,
+        bridges: impl Iterator<Item = Bridge>,
+        light: &mut [f32],
+    ) {
+        // The first gets a loop of its own, with nothing left in it of the later lines.
+        match &self.others {
+            None => self.bridge_with(&[], math, bridges, light),
+            Some(others) => self.bridge_with(others, math, bridges, light),
         }
-        sum * gain[place]
+    }
+
+    #[inline(always)]
+    fn bridge_with(
+        &self,
+        others: &[Term],
+        math: Math,
+        bridges: impl Iterator<Item = Bridge>,
+        light: &mut [f32],
+    ) {
+        let (Shade { black, dark_weight, dark, gain }, oldest) = (self.shade, &*self.oldest);
+        let (dark, gain) = (&dark[..oldest.len()], &gain[..oldest.len()]);
+        let sides = [0, 1].map(|side| (-dark_weight[side], -black[side], self.oldest_weight[side]));
+        for (light, bridge) in light.iter_mut().zip(bridges) {
+            *light = bridge.value(
+                #[inline(always)]
+                |place| {
+                    let (dark_weight, black, weight) = sides[place % 2];
+                    let mut sum = math.mul_add(dark[place], dark_weight, black);
+                    sum = math.mul_add(f32::from(oldest[place]), weight, sum);
+                    for (line, weight) in others {
+                        sum = math.mul_add(f32::from(line[place]), weight[place % 2], sum);
+                    }
+                    sum * gain[place]
+                },
+            );
+        }
     }
 
     /// So many vectors, from pixel `x` of the row on.

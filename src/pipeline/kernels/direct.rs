@@ -8,27 +8,11 @@ use std::ops::Range;
 
 use super::Quantiser;
 use super::colour::{ColourSource, ColourVectors, Matrix};
-use super::counts::{CountVectors, Counts};
+use super::counts::{Bridge, CountVectors, Counts};
 use crate::isa::{Floats, Interleaved, Isa, LANES};
 
 /// The most repaired pixels that are encoded together.
 const BATCH: usize = 4 * LANES;
-
-/// The value that lies a `share` of the way from one place's to another's.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Bridge {
-    pub left: usize,
-    pub right: usize,
-    pub share: f32,
-}
-
-impl Bridge {
-    #[inline(always)]
-    pub fn value(self, mut at: impl FnMut(usize) -> f32) -> f32 {
-        let left = at(self.left);
-        if self.right == self.left { left } else { left + (at(self.right) - left) * self.share }
-    }
-}
 
 /// A pixel of the row that is repaired in some colour. A sound colour has a bridge of no length.
 #[derive(Clone, Copy, Debug)]
@@ -113,12 +97,7 @@ impl Isa {
             #[inline(always)]
             |math| {
                 for (colour, (light, counts)) in light.iter_mut().zip(colours).enumerate() {
-                    for (light, pixel) in light.iter_mut().zip(pixels) {
-                        *light = pixel.colours[colour].value(
-                            #[inline(always)]
-                            |place| counts.light(math, place),
-                        );
-                    }
+                    counts.bridge(math, pixels.iter().map(|pixel| pixel.colours[colour]), light);
                 }
             },
         );

@@ -9,7 +9,7 @@ mod shade;
 #[cfg(test)]
 mod tests;
 
-pub use counts::Counts;
-pub use direct::{Bridge, DirectRow, NextLine, RepairedPixel};
+pub use counts::{Bridge, Counts};
+pub use direct::{DirectRow, NextLine, RepairedPixel};
 pub use pack::Quantiser;
 pub use shade::{Pair, Shade, from_place};

@@ -1,6 +1,7 @@
 //! Whole pictures through the pipeline, against the originals that their raw lines were made from.
 
 mod delay;
+mod direct;
 mod exposure;
 mod flaws;
 mod frames;

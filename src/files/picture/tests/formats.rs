@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use proptest::prelude::*;
 use tempfile::TempDir;
 
-use super::sample::{HEIGHT, Sample, WIDTH, read};
+use super::sample::{HEIGHT, Sample, WIDTH, read, read_in_batches};
 use crate::error::Result;
 use crate::files::picture::{PictureReader, PictureShape, PictureWriter, Resolution};
 use crate::stop::Stop;
@@ -30,6 +30,23 @@ fn every_ordinary_tiff_gives_the_same_samples() {
             }
         }
     }
+}
+
+#[test]
+fn rows_are_read_together_only_where_they_lie_end_to_end() {
+    let sample = Sample::new(3, 65535);
+    let path = sample.tiff("-c none -L -r 1");
+    assert_eq!(read_in_batches(&path), (sample.expected.clone(), 7));
+
+    // libtiff puts the first strip just after the header. Its offset now changes place with the next.
+    let (mut bytes, row) = (fs::read(&path).unwrap(), 3 * WIDTH);
+    let offsets = [8, 8 + 2 * row as u32].map(u32::to_le_bytes).concat();
+    let list = bytes.windows(8).rposition(|part| part == offsets).unwrap();
+    bytes[list..list + 8].rotate_left(4);
+    fs::write(&path, bytes).unwrap();
+    let mut swapped = sample.expected;
+    swapped[..2 * row].rotate_left(row);
+    assert!(read_in_batches(&path).0 == swapped);
 }
 
 #[test]

@@ -64,6 +64,7 @@ impl Sample {
             read(path).unwrap_or_else(|cause| panic!("{how}: {cause}")) == self.expected,
             "{how}"
         );
+        assert!(read_in_batches(path).0 == self.expected, "{how}, in batches");
     }
 }
 
@@ -76,4 +77,20 @@ pub fn read(path: &Path) -> Result<Vec<u16>> {
         samples.extend(&row);
     }
     Ok(samples)
+}
+
+/// Reads as many rows at once as it can. Gives the samples, and the most rows that came together.
+pub fn read_in_batches(path: &Path) -> (Vec<u16>, usize) {
+    let mut reader = PictureReader::open(path).unwrap();
+    let shape = reader.shape();
+    let (mut samples, mut y, mut most) = (vec![0; shape.height * shape.samples()], 0, 0);
+    while y < shape.height {
+        let rest = &mut samples[y * shape.samples()..];
+        let count = reader.read_stored_rows(rest.chunks_mut(shape.samples()).take(7));
+        if count == 0 {
+            reader.read_row(rest).unwrap();
+        }
+        (y, most) = (y + count.max(1), most.max(count));
+    }
+    (samples, most)
 }
