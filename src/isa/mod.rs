@@ -26,4 +26,4 @@ pub use dispatch::{Isa, Math, vectorised};
 pub use floats::{Floats, Kernel, LANES, SPLIT_PIXELS, padded};
 pub use interleaved::Interleaved;
 pub use order::{greater, lesser};
-pub use pages::LargeFloats;
+pub use pages::LargeBuffer;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::bins::Bins;
 use super::steadiness::StrayLines;
 use crate::error::{Error, Result};
-use crate::isa::{Isa, LargeFloats};
+use crate::isa::{Isa, LargeBuffer};
 use crate::line::{FULL_SCALE, LineFormat, Profile};
 
 /// A reference that loses more than this share of its lines gets a warning.
@@ -21,7 +21,7 @@ pub struct Averager {
     isa: Isa,
     format: LineFormat,
     planes: Vec<Bins>,
-    storage: LargeFloats,
+    storage: LargeBuffer<f32>,
     lines: usize,
     /// The first fault, which `finish` reports.
     health: Result<()>,

@@ -12,7 +12,7 @@ use super::columns::middles;
 use super::statistics::{median, quantile, some_of};
 use super::steadiness::{StrayLines, strays};
 use super::usable::DIMMEST_WHITE;
-use crate::isa::{Isa, LargeFloats};
+use crate::isa::{Isa, LargeBuffer};
 use crate::line::{FULL_SCALE, LineFormat, Plane, PlaneProfile};
 
 const LINE_BINS: usize = 32;
@@ -68,14 +68,14 @@ pub struct Bins {
 
 impl Bins {
     /// The bins of each plane of a checked format, and their storage.
-    pub fn for_planes(format: &LineFormat) -> (Vec<Self>, LargeFloats) {
+    pub fn for_planes(format: &LineFormat) -> (Vec<Self>, LargeBuffer<f32>) {
         let mut planes: Vec<_> = format.planes.iter().map(|it| Self::new(format, it)).collect();
         let (slot_size, mut offset) = (planes.iter().map(|plane| plane.view_size).sum(), 0);
         for plane in &mut planes {
             (plane.offset, plane.slot_size) = (offset, slot_size);
             offset += plane.view_size;
         }
-        let storage = LargeFloats::reserved(planes[0].most_bins * slot_size);
+        let storage = LargeBuffer::reserved(planes[0].most_bins * slot_size);
         (planes, storage)
     }
 
@@ -96,7 +96,7 @@ impl Bins {
         }
     }
 
-    pub fn push(&mut self, isa: Isa, samples: &[u16], storage: &mut LargeFloats) {
+    pub fn push(&mut self, isa: Isa, samples: &[u16], storage: &mut LargeBuffer<f32>) {
         let black = self.shielded.as_mut().map_or(0.0, |shielded| shielded.read(samples));
         self.view.black_sum += f64::from(black);
         if let Some(patch) = self.plane.patch {
@@ -113,7 +113,7 @@ impl Bins {
         }
     }
 
-    fn add_view(&mut self, isa: Isa, storage: &mut LargeFloats) {
+    fn add_view(&mut self, isa: Isa, storage: &mut LargeBuffer<f32>) {
         if let Some(bin) = self.bins.last_mut().filter(|bin| bin.views < self.views_per_bin) {
             bin.absorb(self.view);
             let slot = bin.slot;
@@ -127,7 +127,7 @@ impl Bins {
         self.bins.push(Bin { slot, ..self.view });
     }
 
-    fn merge_pairs(&mut self, isa: Isa, storage: &mut LargeFloats) {
+    fn merge_pairs(&mut self, isa: Isa, storage: &mut LargeBuffer<f32>) {
         let full = std::mem::take(&mut self.bins);
         for (slot, &[mut first, second]) in full.as_chunks().0.iter().enumerate() {
             let (merged, added) = (self.place(slot), self.place(second.slot));
@@ -146,7 +146,7 @@ impl Bins {
         start..start + self.view_size
     }
 
-    fn sums<'a>(&self, storage: &'a mut LargeFloats) -> Vec<Sums<'a>> {
+    fn sums<'a>(&self, storage: &'a mut LargeBuffer<f32>) -> Vec<Sums<'a>> {
         let own = |(slot, levels): (usize, &'a mut [f32])| {
             let bin = self.bins.iter().find(|bin| bin.slot == slot)?;
             Some(Sums { levels: &mut levels[self.place(0)], views: bin.views as f32 })
@@ -165,7 +165,7 @@ impl Bins {
         &mut self,
         isa: Isa,
         unnoticed: &Range<f32>,
-        storage: &mut LargeFloats,
+        storage: &mut LargeBuffer<f32>,
     ) -> StrayLines {
         let (views, mut left_out) = (self.views() as f32, StrayLines::default());
         let mut excesses = strays(&brightnesses(isa, &self.sums(storage))).into_iter();
@@ -178,7 +178,7 @@ impl Bins {
         left_out
     }
 
-    pub fn finish(&self, isa: Isa, storage: &mut LargeFloats) -> PlaneProfile {
+    pub fn finish(&self, isa: Isa, storage: &mut LargeBuffer<f32>) -> PlaneProfile {
         let lines = (self.views() * self.view_size / self.plane.samples.count) as f64;
         let mean = |sum: fn(&Bin) -> f64| (self.bins.iter().map(sum).sum::<f64>() / lines) as f32;
         let (black, patch) = (mean(|bin| bin.black_sum), mean(|bin| bin.patch_sum));

@@ -110,8 +110,7 @@ pub fn send_picture(
         stop.check()?;
         let row = block.len..block.len + row_bytes;
         block.len = row.end;
-        block.buffer.resize(block.buffer.len().max(row.end), 0);
-        encoder.write(planes, 0..width, &mut block.buffer[row]);
+        encoder.write(planes, 0..width, block.buffer.part(row));
         Ok(())
     })?;
     queue.send(&mut block, stop)

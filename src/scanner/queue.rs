@@ -11,6 +11,7 @@ use super::waiting::{lock, wait_while};
 use super::wakeup::Wakeup;
 use super::worker::panicked;
 use crate::error::Result;
+use crate::isa::LargeBuffer;
 use crate::stop::Stop;
 
 /// Large enough that waking the reader costs little, and small enough to stay in the cache.
@@ -21,7 +22,7 @@ const MEMORY_BYTES: usize = 12 * MIB;
 /// The first `len` bytes of a buffer. The rest is kept, so that it need not be zeroed again.
 #[derive(Default)]
 pub struct Block {
-    pub buffer: Vec<u8>,
+    pub buffer: LargeBuffer<u8>,
     pub len: usize,
 }
 
@@ -43,7 +44,7 @@ impl Stored {
 struct State {
     unread: VecDeque<Stored>,
     unread_bytes: usize,
-    spare: Vec<Vec<u8>>,
+    spare: Vec<LargeBuffer<u8>>,
     outcome: Option<Result<()>>,
 }
 
@@ -195,8 +196,7 @@ impl QueueReader {
         }
         let Some(spooled) = spooled else { return Supply::Bytes };
         self.block.len = len;
-        self.block.buffer.resize(self.block.buffer.len().max(len), 0);
-        match spooled.load(&mut self.block.buffer) {
+        match spooled.load(self.block.buffer.part(0..len)) {
             Ok(()) => Supply::Bytes,
             Err(error) => Supply::Ended(Err(error)),
         }

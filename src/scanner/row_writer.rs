@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use super::queue::{BLOCK_BYTES, Block, QueueWriter};
 use super::relay::relay;
 use crate::error::{Error, ErrorKind, Result};
+use crate::isa::LargeBuffer;
 use crate::line::RawLine;
 use crate::pipeline::Pipeline;
 use crate::plan::{LineSource, Prepared};
@@ -97,10 +98,10 @@ impl RowWriter {
         while self.rows_left != Some(0) {
             let Block { buffer, len } = &mut self.block;
             let end = *len + self.row_bytes;
-            if buffer.len() < end {
-                buffer.resize(end, 0);
+            if buffer.is_empty() {
+                *buffer = LargeBuffer::reserved(self.block_bytes.max(self.row_bytes));
             }
-            if !self.pipeline.pull_before(upcoming, &mut buffer[*len..end]) {
+            if !self.pipeline.pull_before(upcoming, buffer.part(*len..end)) {
                 break;
             }
             *len = end;

@@ -337,7 +337,8 @@ fn rows_of_a_source_that_can_wait_are_held_back_instead_of_spooled() {
     let (sent, heard) = mpsc::channel();
     let sender = std::thread::spawn(move || {
         for _ in 0..13 {
-            let mut block = queue::Block { buffer: vec![0; 1 << 20], len: 1 << 20 };
+            let mut block = queue::Block { len: 1 << 20, ..Default::default() };
+            block.buffer.part(0..block.len);
             writer.send(&mut block, &stop).unwrap();
             sent.send(()).unwrap();
         }
