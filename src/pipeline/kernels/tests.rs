@@ -10,6 +10,9 @@ use crate::isa::{Interleaved, Isa, LANES};
 /// Long enough for a few strips of the widest vectors, and for every length of their tails.
 const LONGEST: usize = 600;
 
+/// Written out, since `powi` may round otherwise from one call to the next.
+const SHARES: [f32; 6] = [1.0, -0.3, 0.09, -0.027, 0.0081, -0.00243];
+
 fn light(length: usize) -> impl Strategy<Value = Vec<f32>> {
     vec(-0.2..1.2_f32, length)
 }
@@ -52,7 +55,7 @@ proptest! {
     ) {
         let term = |c: usize, n: usize| {
             let weight = if is_weighted { [0.9 + 0.1 * c as f32, 1.02] } else { [1.0; 2] };
-            (&lines[c + n][..], weight.map(|it| it * (-0.3_f32).powi(n as i32)))
+            (&lines[c + n][..], weight.map(|it| it * SHARES[n]))
         };
         let shade = |c: usize| {
             let dark_weight = [0, 1].map(|side| (0..counts[c]).map(|n| term(c, n).1[side]).sum());
